@@ -1,0 +1,105 @@
+"""Sparse sets of pixels. Fires are rare, so most work touches only them and their neighbours."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .arrays import Mask, Pixels, Sums
+from .jit import serial
+
+
+def paint(pixels: Pixels, shape: tuple[int, ...]) -> Mask:
+    mask = np.zeros(shape, bool)
+    mask.ravel()[pixels] = True
+    return mask
+
+
+def around(pixels: Pixels, shape: tuple[int, ...]) -> Pixels:
+    """The pixels and their neighbours, sorted, each once."""
+    rows, columns = np.divmod(pixels, shape[1])
+    steps = np.arange(-1, 2)
+    near_rows = np.clip(rows[:, None, None] + steps[:, None], 0, shape[0] - 1)
+    near_columns = np.clip(columns[:, None, None] + steps, 0, shape[1] - 1)
+    return distinct(near_rows * shape[1] + near_columns)
+
+
+def distinct(pixels: Pixels) -> Pixels:
+    """Sorted, each once. Several times faster than `np.unique`, which hashes integers."""
+    ordered = np.sort(pixels, axis=None)
+    return np.asarray(ordered[np.diff(ordered, prepend=-1) != 0])
+
+
+@serial
+def count_neighbours(mask: Mask, pixels: Pixels) -> NDArray[np.uint8]:
+    """How many of each pixel's eight neighbours are set in `mask`."""
+    height, width = mask.shape
+    counts = np.empty(pixels.size, np.uint8)
+    for i in range(pixels.size):
+        row, column = divmod(pixels[i], width)
+        count = -int(mask[row, column])
+        for y in range(max(row - 1, 0), min(row + 2, height)):
+            for x in range(max(column - 1, 0), min(column + 2, width)):
+                count += mask[y, x]
+        counts[i] = count
+    return counts
+
+
+@serial
+def contrast(ndvi: NDArray[Any], pixel: int) -> float:
+    """The range of the known NDVI, packed or not, over a pixel and its neighbours."""
+    row, column = divmod(pixel, ndvi.shape[1])
+    lowest, highest = np.inf, -np.inf
+    for y in range(max(row - 1, 0), min(row + 2, ndvi.shape[0])):
+        for x in range(max(column - 1, 0), min(column + 2, ndvi.shape[1])):
+            if ndvi[y, x] > -32768:
+                lowest, highest = min(lowest, ndvi[y, x]), max(highest, ndvi[y, x])
+    return max(highest - lowest, 0.0)
+
+
+@serial
+def contrasts(ndvi: NDArray[Any], pixels: Pixels) -> Sums:
+    ranges = np.empty(pixels.size)
+    for i in range(pixels.size):
+        ranges[i] = contrast(ndvi, pixels[i])
+    return ranges
+
+
+@serial
+def _flood(unvisited: Mask, seeds: Pixels, found: Pixels, labels: Pixels) -> int:
+    height, width = unvisited.shape
+    total = label = 0
+    for seed in seeds:
+        if not unvisited[seed // width, seed % width]:
+            continue
+        unvisited[seed // width, seed % width] = False
+        cursor = total
+        found[total] = seed
+        total += 1
+        while cursor < total:
+            row, column = divmod(found[cursor], width)
+            labels[cursor] = label
+            cursor += 1
+            for y in range(max(row - 1, 0), min(row + 2, height)):
+                for x in range(max(column - 1, 0), min(column + 2, width)):
+                    if unvisited[y, x]:
+                        unvisited[y, x] = False
+                        found[total] = y * width + x
+                        total += 1
+        label += 1
+    return total
+
+
+def clusters(mask: Mask, seeds: Pixels) -> tuple[Pixels, Pixels]:
+    """The pixels of the 8-connected clusters that hold a seed, and their rising labels from 0."""
+    found, labels = np.empty((2, np.count_nonzero(mask)), np.int64)
+    total = _flood(mask.copy(), seeds, found, labels)
+    return found[:total], labels[:total]
+
+
+def mean_and_sd(values: NDArray[Any], groups: Pixels, size: int) -> tuple[Sums, Sums]:
+    """Each group's mean and standard deviation; NaN for an empty group."""
+    with np.errstate(invalid="ignore"):
+        counts = np.bincount(groups, minlength=size)
+        mean = np.bincount(groups, values, size) / counts
+        return mean, np.sqrt(np.bincount(groups, (values - mean[groups]) ** 2, size) / counts)

@@ -1,0 +1,231 @@
+"""Daily scars that hold under cloud: a lasting loss of NDVI, joined to a fire of the same days."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .arrays import Bytes, Days, Mask, Pixels, Scene, Shape, as_classes, as_mask, check_day
+from .jit import serial, thresholds
+from .look import greenness_and_brightness
+from .memory import LOSS_STEP, UNCHANGED, Memory, compare, discount_fading
+from .pixels import contrast, distinct
+from .registration import move_back, packed_shift
+from .rules import RobustScarRules, SkyRules
+from .sky import MISSING, sky_mask
+from .vegetation import NDVI_STEP, NO_NDVI, PackedNdvi
+
+# One record for each pixel that has burned, is a hotspot or has lost NDVI, sorted by pixel.
+MARK = np.dtype(
+    [
+        ("pixel", np.int64),
+        ("loss", np.float32),  # running mean over the low looks
+        ("looks", np.int16),  # low looks in a row
+        ("last_green", np.int16),
+        ("first_low", np.int16),
+        ("first_hot", np.int16),
+        ("last_hot", np.int16),
+        ("scar", np.int16),  # the day first seen burning or burned, once confirmed
+    ]
+)
+Marks = NDArray[np.void]
+
+
+@dataclass(frozen=True, eq=False)
+class RobustState:
+    """The robust method after `day`. `shift` is that day's slip in rows and columns, if known."""
+
+    day: int
+    memory: Memory
+    marks: Marks
+    shift: tuple[float, float] | None = None
+
+    @classmethod
+    def empty(cls, shape: Shape) -> Self:
+        return cls(0, Memory.empty(shape), np.zeros(0, MARK))
+
+    @cached_property
+    def scars(self) -> Days:
+        """The day on which each scar was first seen burning or burned, else 0."""
+        scars = np.zeros(self.memory.ndvi.shape, np.uint16)
+        scars.ravel()[self.marks["pixel"]] = self.marks["scar"]
+        return scars
+
+
+def robust_step(
+    state: RobustState | None,
+    scene: Scene,
+    hotspots: ArrayLike,
+    day: int,
+    wildland: ArrayLike | None = None,
+    classes: ArrayLike | None = None,
+    rules: RobustScarRules | None = None,
+    sky_rules: SkyRules | None = None,
+) -> RobustState:
+    """Advance from `state` (None on a season's first day) with a scene and its hotspot mask.
+
+    `day` counts from 1 and must rise from step to step; days may be skipped. `wildland`
+    marks the land that can burn, and `classes` is the land cover.
+    """
+    check_day(day)
+    state = state or RobustState.empty(scene.shape)
+    if (shape := state.memory.ndvi.shape) != scene.shape:
+        raise ValueError(f"the scene has shape {scene.shape}; the state has {shape}")
+    if day <= state.day:
+        raise ValueError(f"day is {day}; it must come after the state's day, {state.day}")
+    return advance(
+        state,
+        *greenness_and_brightness(scene),
+        sky_mask(scene, sky_rules),
+        np.flatnonzero(as_mask("hotspots", hotspots, shape)),
+        day,
+        as_mask("wildland", wildland, shape),
+        as_classes(classes, shape),
+        rules or RobustScarRules(),
+    )
+
+
+def advance(
+    d1: RobustState,
+    ndvi: PackedNdvi,
+    brightness: Bytes,
+    sky: Bytes,
+    hotspots: Pixels,
+    day: int,
+    wildland: Mask,
+    classes: Bytes,
+    rules: RobustScarRules,
+) -> RobustState:
+    """A step from the layers of a `Look`."""
+    shift = packed_shift(d1.memory.ndvi, ndvi, sky)
+    if shift and math.hypot(*shift) > 1:
+        ndvi, brightness = move_back(ndvi, shift, NO_NDVI), move_back(brightness, shift, 0)
+        sky = move_back(sky, shift, MISSING)
+    memory, verdict = compare(d1.memory, ndvi, brightness, sky, wildland, day - d1.day, rules)
+
+    low = np.flatnonzero(verdict > UNCHANGED)
+    low = low[wildland.ravel()[low]]
+    discount_fading(verdict, low, d1.memory, ndvi, sky, classes, rules)
+    marks = _with_records_for(d1.marks, np.append(low, hotspots))
+    pixels = marks["pixel"]
+    burning = np.searchsorted(pixels, hotspots)
+    _record_look(marks, verdict.ravel()[pixels], memory.age.ravel()[pixels], burning, day)
+    _grow(marks, wildland.ravel()[pixels], memory.ndvi, day, thresholds(rules))
+
+    # A loss that no fire explains (a clear-cut, a flood, autumn) becomes the new unburned level.
+    idle = (marks["scar"] == 0) & (
+        (marks["last_hot"] == 0) | (day - marks["last_hot"] > rules.forget_days)
+    )
+    stale = idle & (marks["looks"] >= rules.looks) & (day - marks["first_low"] > rules.forget_days)
+    memory.ndvi.ravel()[pixels[stale | (marks["scar"] > 0)]] = NO_NDVI
+    # A hotspot is kept until the ground has been seen again, however long the cloud stays.
+    seen_since = day - memory.age.ravel()[pixels].astype(np.int64) > marks["last_hot"]
+    done = stale | (idle & (marks["looks"] == 0) & seen_since)
+    return RobustState(day, memory, marks[~done], shift)
+
+
+def _with_records_for(marks: Marks, pixels: Pixels) -> Marks:
+    everyone = distinct(np.append(marks["pixel"], pixels))
+    merged = np.zeros(everyone.size, MARK)
+    merged["pixel"] = everyone
+    merged[np.searchsorted(everyone, marks["pixel"])] = marks
+    return merged
+
+
+@serial
+def _record_look(marks: Any, verdicts: Bytes, ages: Bytes, burning: Pixels, day: int) -> None:
+    for i in burning:
+        marks[i].first_hot = marks[i].first_hot or day
+        marks[i].last_hot = day
+    for i in range(marks.size):
+        mark = marks[i]
+        if mark.scar:
+            continue
+        if verdicts[i] == UNCHANGED:
+            mark.looks, mark.loss, mark.first_low = 0, 0, 0
+        elif verdicts[i] > UNCHANGED:
+            if mark.looks == 0:
+                mark.first_low, mark.last_green = day, day - ages[i]
+            mark.looks += 1
+            mark.loss += (verdicts[i] * LOSS_STEP - mark.loss) / min(mark.looks, 3)
+
+
+@serial
+def _neighbours(pixels: Pixels, i: int, width: int, out: Pixels) -> int:
+    """Write the positions of the records around record `i` to `out`, and return their count."""
+    count, column = 0, pixels[i] % width
+    for row_start in (pixels[i] - width, pixels[i], pixels[i] + width):
+        first, last = row_start - (column > 0), row_start + (column < width - 1)
+        low, high = max(i - width - 1, 0), min(i + width + 2, pixels.size)
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (middle + 1, high) if pixels[middle] < first else (low, middle)
+        while low < pixels.size and pixels[low] <= last:
+            if low != i:
+                out[count] = low
+                count += 1
+            low += 1
+    return count
+
+
+@serial
+def _is_burned(marks: Any, i: int, near: Pixels, green: PackedNdvi, day: int, rule: Any) -> bool:
+    mark = marks[i]
+    earliest = mark.last_green - rule.link_days
+    beside_scar = False
+    deepest, hot_neighbours, low_neighbours = np.float32(0), 0, 0
+    for j in near:
+        other = marks[j]
+        if other.scar or other.looks >= rule.looks:
+            deepest = max(deepest, other.loss)
+        low_neighbours += other.looks >= min(mark.looks, rule.looks)
+        hot_neighbours += other.last_hot > 0 and other.last_hot >= earliest
+        beside_scar = beside_scar or (other.scar > 0 and other.first_low >= earliest)
+    was_hot = mark.last_hot > 0 and mark.last_hot >= earliest
+
+    # Inside a group of hotspots, one low look after the flames have passed is proof enough.
+    burnt_out = was_hot and mark.last_hot < day and hot_neighbours >= 3 and low_neighbours >= 3
+    if mark.looks < rule.looks and not burnt_out:
+        return False
+    # A pixel on the rim that lost far less than its neighbour is mostly unburned.
+    if mark.loss < rule.edge_share * deepest:
+        return False
+    if beside_scar:
+        return True
+    # A scar may not start where a slip towards a lake or an old burn would explain the loss.
+    if mark.loss <= rule.least_loss + rule.slip_share * contrast(green, mark.pixel) * NDVI_STEP:
+        return False
+    # Shores flicker in thin lines, so the thinner the patch, the longer it must last.
+    solid = low_neighbours >= (3 if mark.looks >= rule.looks else 5)
+    thin_but_lasting = low_neighbours > 0 and mark.looks >= 3 * rule.looks
+    return bool((solid or thin_but_lasting) and (was_hot or hot_neighbours > 0))
+
+
+@serial
+def _grow(marks: Any, wildland: Mask, green: PackedNdvi, day: int, rules: Any) -> None:
+    """Confirm scars outwards from hotspots and from recent scars."""
+    pixels, width = np.empty(marks.size, np.int64), green.shape[1]
+    sources = np.empty(2 * marks.size, np.int64)
+    total = 0
+    for i in range(marks.size):
+        pixels[i] = marks[i].pixel
+        if marks[i].last_hot or marks[i].scar:
+            sources[total] = i
+            total += 1
+    candidates, near = np.empty(9, np.int64), np.empty(8, np.int64)
+    while total:
+        total -= 1
+        count = _neighbours(pixels, sources[total], width, candidates)
+        candidates[count] = sources[total]
+        for i in candidates[: count + 1]:
+            mark = marks[i]
+            if mark.scar or not mark.looks or not wildland[i]:
+                continue
+            beside = near[: _neighbours(pixels, i, width, near)]
+            if _is_burned(marks, i, beside, green, day, rules[0]):
+                mark.scar = min(mark.first_low, mark.first_hot or mark.first_low)
+                sources[total] = i
+                total += 1

@@ -1,0 +1,182 @@
+"""Every threshold. Temperatures are in kelvin; reflectances and shares are fractions."""
+
+import math
+from dataclasses import astuple, dataclass
+
+
+class _Checked:
+    """Refuses values that would silently switch a test off, such as percent for a fraction."""
+
+    def _within(self, low: float, high: float, unit: str, *names: str) -> None:
+        for name in names:
+            value = getattr(self, name)
+            if not low <= value <= high:
+                raise ValueError(f"{name} is {value}; give {unit} from {low:g} to {high:g}")
+        if not all(math.isfinite(value) for value in astuple(self)):  # type: ignore[call-overload]
+            raise ValueError("every threshold must be a finite number")
+
+    def _kelvin(self, *names: str) -> None:
+        self._within(150, 600, "a temperature in kelvin", *names)
+
+    def _fraction(self, *names: str) -> None:
+        self._within(0, 2, "a fraction (not percent)", *names)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CfdaRules(_Checked):
+    """Li, Nadon and Cihlar (2000), Table 1."""
+
+    hot_t3: float = 315.0
+    warm_background_t34: float = 14.0
+    bright_r2: float = 0.22
+    thin_cloud_t45: float = 4.1
+    thin_cloud_t34: float = 19.0
+    cold_cloud_t4: float = 260.0
+
+    def __post_init__(self) -> None:
+        self._kelvin("hot_t3", "cold_cloud_t4")
+        self._fraction("bright_r2")
+
+
+@dataclass(frozen=True, kw_only=True)
+class IgbpRules(_Checked):
+    """Li, Nadon, Cihlar and Stocks (2000), section 4."""
+
+    cloud_r12: float = 1.2
+    cloud_t5: float = 265.0
+    warm_cloud_r12: float = 0.8
+    warm_cloud_t5: float = 285.0
+    hot_t3: float = 311.0
+    hot_t34: float = 8.0
+    bright_r2: float = 0.20
+    glint_r12: float = 0.02
+    largest_window: int = 15
+    background_share: float = 0.25
+    contrast_sd: float = 2.0
+    contrast_t3: float = 3.0
+
+    def __post_init__(self) -> None:
+        self._kelvin("cloud_t5", "warm_cloud_t5", "hot_t3")
+        self._fraction("cloud_r12", "warm_cloud_r12", "bright_r2", "glint_r12")
+        self._within(0.001, 1, "a share", "background_share")
+        self._within(3, 101, "a width in pixels", "largest_window")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DynamicRules(_Checked):
+    """Pu and others (2004), Figure 1."""
+
+    cloud_t3: float = 260.0
+    cloud_r1: float = 0.80
+    hot_t3: float = 315.0
+    hotspot_sd: float = 1.0
+    warm_background_t34: float = 14.0
+    cold_cloud_t4: float = 260.0
+    thin_cloud_t45: float = 4.0
+    thin_cloud_t34: float = 19.0
+    bright_r12: float = 0.75
+    bright_r2: float = 0.30
+    glint_r12: float = 0.01
+    scar_sd: float = 3.5
+    most_neighbours: int = 4
+
+    def __post_init__(self) -> None:
+        self._kelvin("cloud_t3", "hot_t3", "cold_cloud_t4")
+        self._fraction("cloud_r1", "bright_r12", "bright_r2", "glint_r12")
+        self._within(1, 8, "a count", "most_neighbours")
+
+
+@dataclass(frozen=True, kw_only=True)
+class HandsRules(_Checked):
+    """Fraser, Li and Cihlar (2000). `most_neighbours` is for MHANDS alone."""
+
+    block_km: float = 200.0
+    regional_sd: float = 1.0
+    majority: int = 5
+    local_sd: float = 1.0
+    confirmed_share: float = 0.10
+    most_neighbours: int = 4
+
+    def __post_init__(self) -> None:
+        self._within(0.001, 40_000, "a length in km", "block_km")
+        self._within(1, 9, "a count", "majority", "most_neighbours")
+        self._fraction("confirmed_share")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DifferencingRules(_Checked):
+    """Li, Nadon, Cihlar and Stocks (2000), section 3."""
+
+    relative_drop: float = 0.09
+
+    def __post_init__(self) -> None:
+        self._fraction("relative_drop")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SkyRules(_Checked):
+    """The cloud, shadow and snow mask. A margin is measured from the region's clear land."""
+
+    cold_t4: float = 260.0
+    bright_r1: float = 0.28
+    desert_t4: float = 300.0
+    veil_r1_margin: float = 0.04
+    veil_t4_margin: float = 4.0
+    cirrus_t45_margin: float = 1.5
+    night_t4_margin: float = 12.0
+    snow_t34: float = 6.0
+    snow_t4: float = 277.0
+    shadow_r2_ratio: float = 0.7
+    flame_t3: float = 315.0
+    flame_t34: float = 19.0
+    flame_r2: float = 0.22
+    region_pixels: int = 128
+
+    def __post_init__(self) -> None:
+        self._kelvin("cold_t4", "desert_t4", "snow_t4", "flame_t3")
+        self._fraction("bright_r1", "veil_r1_margin", "shadow_r2_ratio", "flame_r2")
+        self._within(16, 100_000, "a width in pixels", "region_pixels")
+
+
+@dataclass(frozen=True, kw_only=True)
+class RobustScarRules(_Checked):
+    """The robust daily method. A loss is a fall in NDVI below a pixel's unburned level."""
+
+    least_loss: float = 0.06
+    noise_sd: float = 3.0
+    veil_ratio: float = 1.05
+    looks: int = 2
+    edge_share: float = 0.45
+    slip_share: float = 0.7
+    most_fading: float = 0.15
+    memory_weight: float = 0.25
+    link_days: int = 10
+    forget_days: int = 20
+    region_pixels: int = 96
+
+    def __post_init__(self) -> None:
+        self._fraction("least_loss", "veil_ratio", "edge_share", "slip_share", "most_fading")
+        self._within(0.01, 1, "a share", "memory_weight")
+        self._within(1, 200, "a count", "looks", "link_days", "forget_days")
+        self._within(16, 100_000, "a width in pixels", "region_pixels")
+
+
+@dataclass(frozen=True, kw_only=True)
+class RobustHandsRules(_Checked):
+    """The robust season method."""
+
+    region_km: float = 100.0
+    hotspot_margin_km: float = 2.0
+    least_loss: float = 0.04
+    noise_sd: float = 2.0
+    slip_share: float = 0.7
+    hotspot_share: float = 0.33
+    burned_share: float = 0.48
+    distant_share: float = 0.65
+    gap_km: float = 0.7
+    reach_km: float = 20.0
+
+    def __post_init__(self) -> None:
+        self._fraction("least_loss", "slip_share", "hotspot_share", "burned_share", "distant_share")
+        self._within(0, 10, "a length in km", "gap_km")
+        self._within(0.001, 40_000, "a length in km", "region_km", "hotspot_margin_km", "reach_km")

@@ -1,0 +1,1 @@
+"""Carry products to agencies."""

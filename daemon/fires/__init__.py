@@ -1,0 +1,1 @@
+"""Hotspots and scars grouped into fires that last a season."""

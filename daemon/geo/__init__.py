@@ -1,0 +1,1 @@
+"""Grids, ground areas, land cover and polygons."""

@@ -1,0 +1,1 @@
+"""Watch the drop folder and read what arrives."""

@@ -1,0 +1,1 @@
+"""Logs, metrics, missed passes and health."""

@@ -1,0 +1,1 @@
+"""The files that are published for a day or a season."""

@@ -1,0 +1,1 @@
+"""The season's burned-area map and its report."""
