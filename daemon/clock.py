@@ -1,0 +1,24 @@
+"""Wall time, and the station's local day."""
+
+from collections.abc import Callable
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo
+
+Clock = Callable[[], float]  # seconds since 1970, as `time.time` gives them
+
+
+def station_zone(name: str | None, longitude: float) -> tzinfo:
+    """The named zone, or else mean solar time at the longitude."""
+    return ZoneInfo(name) if name else timezone(timedelta(minutes=round(longitude * 4)))
+
+
+def local_day(seconds: float, zone: tzinfo) -> date:
+    return datetime.fromtimestamp(seconds, zone).date()
+
+
+def local_moment(day: date, zone: tzinfo, at: time = time()) -> float:
+    return datetime.combine(day, at, zone).timestamp()
+
+
+def iso(seconds: float | None) -> str | None:
+    return None if seconds is None else f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%dT%H:%M:%SZ}"

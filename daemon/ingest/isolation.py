@@ -1,0 +1,102 @@
+"""Run readers in a child process, so that a file that crashes or hangs one harms nothing else."""
+
+import atexit
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from multiprocessing.connection import Connection
+from typing import Any, TypeVar
+
+from ..errors import InputError, ScarwatchError
+
+R = TypeVar("R")
+
+
+class ReaderProcess:
+    """One child, started when first needed and again after it dies."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._child: tuple[subprocess.Popen[bytes], Connection] | None = None
+
+    def call(self, what: object, seconds: float, function: Callable[..., R], *args: Any) -> R:
+        """`function(*args)` in the child. Any failure is an error that names `what`."""
+        with self._lock:
+            # A second try tells a file that kills its reader from a reader killed by chance.
+            for _ in range(2):
+                try:
+                    connection = self._connection()
+                    connection.send((seconds, function, args))
+                    outcome = connection.recv()
+                    break
+                except (EOFError, ConnectionError):
+                    code = self.stop()
+                    if code == -signal.SIGALRM:
+                        raise InputError(
+                            f"{what}: reading took more than {seconds:g} s and was stopped. Send "
+                            "it again, or raise `input.read_timeout_seconds`"
+                        ) from None
+                except BaseException:
+                    self.stop()  # its answer would otherwise be taken for the next call's
+                    raise
+            else:
+                raise InputError(
+                    f"{what}: crashed the reader (exit status {code}). It is corrupt, or too large "
+                    "for this machine's memory. Send it again"
+                )
+        if isinstance(outcome, ScarwatchError | OSError):
+            raise outcome
+        if isinstance(outcome, Exception):
+            raise InputError(f"{what}: cannot be read ({outcome}). Check it, and send it again")
+        return outcome  # type: ignore[no-any-return]
+
+    def _connection(self) -> Connection:
+        if self._child is None:
+            ours, theirs = socket.socketpair()
+            with theirs:
+                process = subprocess.Popen(
+                    [sys.executable, "-P", "-m", __name__, str(theirs.fileno())],
+                    pass_fds=[theirs.fileno()],
+                    stdin=subprocess.DEVNULL,
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,  # GDAL and HDF5 would write into the JSON log
+                )
+            self._child = process, Connection(ours.detach())
+        return self._child[1]
+
+    def stop(self) -> int | None:
+        if self._child is None:
+            return None
+        (process, connection), self._child = self._child, None
+        process.kill()
+        connection.close()
+        return process.wait()
+
+
+reader = ReaderProcess()
+atexit.register(reader.stop)
+
+
+def _serve(connection: Connection) -> None:
+    # The parent decides when to stop; this process ends when the connection does.
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.SIG_IGN)
+    while True:
+        seconds, function, args = connection.recv()
+        signal.setitimer(signal.ITIMER_REAL, seconds)  # unhandled, so it ends a hang inside C too
+        try:
+            outcome = function(*args)
+        except (ScarwatchError, OSError) as error:
+            outcome = error
+        except Exception as error:
+            outcome = RuntimeError(f"{type(error).__name__}: {error}")
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        connection.send(outcome)
+        del outcome
+
+
+if __name__ == "__main__":
+    _serve(Connection(int(sys.argv[1])))

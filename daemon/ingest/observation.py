@@ -1,0 +1,104 @@
+"""Detect the fires in a scene, and reduce it to what the state keeps."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from ...algorithms.arrays import Pixels
+from ...algorithms.contextual import IGBP_TESTS, igbp
+from ...algorithms.fixed_threshold import CFDA_TESTS, cfda
+from ...algorithms.look import Look
+from ...algorithms.sky import MISSING
+from ...algorithms.vegetation import NO_NDVI
+from ...state.codec import encode_array
+from ..config import Config
+from ..errors import InputError
+from ..geo.grid import Grid
+from ..geo.landcover import land_cover
+from ..geo.rasters import regrid
+from ..hotspots import Hotspot, encode_hotspots, positions
+from .reader import Reading, read_scene
+from .sources import Source
+
+TEST_NAMES = {"cfda": CFDA_TESTS, "igbp": IGBP_TESTS}
+_BEYOND_THE_SCENE = {"ndvi": NO_NDVI, "brightness": 0, "sky": MISSING, "tests": 0}
+
+
+@dataclass(frozen=True)
+class Observation:
+    """Encoded layers on the station's grid: the hotspots, the sky and, by day, a whole `Look`."""
+
+    facts: dict[str, Any]
+    layers: dict[str, bytes]
+
+
+def observe(source: Source, config: Config, grid: Grid) -> Observation:
+    """Fires are found on the scene's own grid, since any resampling could lose one."""
+    reading = read_scene(source, config.input)
+    native = grid if reading.grid.matches(grid) else reading.grid
+    if native is not grid and not _overlap(native, grid):
+        raise InputError(
+            f"{source}: lies outside the station's grid ({grid}). Check its georeferencing, or "
+            "widen [grid] in a new station"
+        )
+    cover, algorithm = land_cover(config.station, native), config.detection.algorithm
+    if algorithm == "cfda":
+        found = cfda(reading.scene, cover.burnable, config.rules.cfda)
+    else:
+        found = igbp(reading.scene, cover.water, config.rules.igbp)
+    sensor = (source.sensor(config.input) or "").upper()
+    side_km = 0 if native is grid else max(native.ground_km)
+    hotspots = _hotspots(found.pixels, reading, source, algorithm.upper(), sensor, side_km)
+    inside = grid.pixels_at(*positions(hotspots)) >= 0
+
+    look = vars(Look.of(reading.scene, config.rules.sky, config.rules.dynamic))
+    facts = {
+        "time": str(source.stamp),
+        "satellite": source.satellite,
+        "sensor": sensor,
+        "algorithm": algorithm,
+        "parameters": asdict(getattr(config.rules, algorithm)),
+        "funnel": list(found.funnel),
+        "outside_grid": int((~inside).sum()),
+        "night": reading.night,
+        "thin_cloud_test": "T5" in reading.channels,
+        "file_says_sun_corrected": reading.sun_corrected,
+        "sun_correction": reading.sun_correction,
+        "regridded": native is not grid,
+        "simulated": is_simulated(source.layers[0].tags),
+        "notes": reading.notes,
+    }
+    kept = ("sky",) if reading.night else tuple(look)
+    del reading  # the five channels are most of the memory
+    moved = {name: regrid(look[name], native, grid, _BEYOND_THE_SCENE[name]) for name in kept}
+    facts["coverage"] = round(np.count_nonzero(moved["sky"] != MISSING) / moved["sky"].size, 6)
+    layers = {name: encode_array(values) for name, values in moved.items()}
+    layers["hotspots"] = encode_hotspots([h for h, ok in zip(hotspots, inside, strict=True) if ok])
+    return Observation(facts, layers)
+
+
+def is_simulated(tags: dict[str, Any]) -> bool:
+    flags = (str(value).lower() for key, value in tags.items() if key.lower() == "simulated")
+    return any(flag not in ("", "0", "no", "false") for flag in flags)
+
+
+def _overlap(a: Grid, b: Grid) -> bool:
+    return bool((a.pixels_at(*b.lattice()) >= 0).any() or (b.pixels_at(*a.lattice()) >= 0).any())
+
+
+def _hotspots(
+    pixels: Pixels, reading: Reading, source: Source, detector: str, sensor: str, side_km: float
+) -> list[Hotspot]:
+    scene, when = reading.scene, str(source.stamp)
+    longitude, latitude = (degrees.round(5).tolist() for degrees in reading.grid.centres(pixels))
+    t3, t4 = (b.ravel()[pixels].astype(float).round(2).tolist() for b in (scene.t3, scene.t4))
+    unlit = ((scene.r1.ravel()[pixels] == 0) & (scene.r2.ravel()[pixels] == 0)).tolist()
+    track, scan = (round(km, 3) for km in reading.grid.pixel_km)
+    return [
+        Hotspot(
+            lat, lon, when, detector, source.satellite, sensor, mir, tir,
+            scan=scan, track=track, daynight="N" if night else "D", side_km=side_km,
+        )
+        for lat, lon, mir, tir, night in zip(latitude, longitude, t3, t4, unlit, strict=True)
+    ]  # fmt: skip

@@ -1,0 +1,48 @@
+"""What became of each input file."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Literal
+
+from .ledger import Ledger
+
+Status = Literal["accepted", "duplicate", "superseded", "waiting", "rejected"]
+_REMEMBER_GONE = 7 * 86400  # seconds; a share that is remounted in this time is not read again
+
+
+@dataclass(frozen=True)
+class FileRecord:
+    """A file is tried again when its `signature` changes or at `retry_at`. A rejected one is
+    also tried under other `settings`."""
+
+    path: str
+    signature: str
+    status: Status
+    reason: str
+    at: float
+    settings: str
+    channel_set: str | None = None
+    retry_at: float | None = None
+    present: bool = True
+
+
+def record(ledger: Ledger, file: FileRecord) -> None:
+    ledger.put("files", file)
+
+
+def known(ledger: Ledger) -> dict[str, FileRecord]:
+    return {row[0]: FileRecord(*row) for row in ledger.rows("SELECT * FROM files")}
+
+
+def with_status(ledger: Ledger, status: Status) -> list[FileRecord]:
+    rows = ledger.rows("SELECT * FROM files WHERE status = ? ORDER BY at DESC, path", status)
+    return [FileRecord(*row) for row in rows]
+
+
+def note_present(ledger: Ledger, paths: Collection[str], now: float) -> None:
+    """Mark which files are in the drop folder, and forget those long gone."""
+    for path, present, at in ledger.rows("SELECT path, present, at FROM files"):
+        if bool(present) != (path in paths):
+            ledger.run("UPDATE files SET present = ? WHERE path = ?", not present, path)
+        elif not present and now - at > _REMEMBER_GONE:
+            ledger.run("DELETE FROM files WHERE path = ?", path)
