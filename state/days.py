@@ -39,6 +39,10 @@ def touch(ledger: Ledger, day: date, season: int) -> None:
     )
 
 
+def find(ledger: Ledger, day: date) -> Day | None:
+    return _one(ledger, "day = ?", day)
+
+
 def next_stale(ledger: Ledger, until: date = date.max) -> Day | None:
     return _one(ledger, "stale AND day <= ? ORDER BY day", until)
 

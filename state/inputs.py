@@ -29,6 +29,10 @@ class Pass:
     def owner(self) -> str:
         return f"pass/{self.key}"
 
+    @property
+    def precedence(self) -> tuple[int, float]:
+        return self.version, self.modified
+
 
 @dataclass(frozen=True)
 class TableDay:

@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import astuple
 from datetime import date
@@ -80,6 +80,11 @@ class Ledger:
         self.run("DELETE FROM layers WHERE owner = ?", owner)
         for name, blob in layers.items():
             self.run("INSERT INTO layers VALUES (?, ?, ?)", owner, name, blob)
+
+    def release(self, blobs: Iterable[str]) -> None:
+        """Offer blobs for deletion. Any that something refers to will stay."""
+        for blob in blobs:
+            self.run("INSERT OR IGNORE INTO released VALUES (?)", blob)
 
     def read_layer(self, owner: str, name: str) -> bytes | None:
         blob = self.value("SELECT blob FROM layers WHERE owner = ? AND name = ?", owner, name)

@@ -15,6 +15,7 @@ from ...algorithms.arrays import Pixels
 from ..clock import station_zone
 from ..config.model import StationSettings
 from ..errors import ConfigError, InputError
+from ..hotspots import Hotspot, positions
 from ..text import printable
 from .grid import Grid
 from .landcover import LandCover, land_cover
@@ -34,6 +35,10 @@ class Regions:
     def name_at(self, pixels: Pixels) -> list[str]:
         names = ("", *self.names)
         return [names[label] for label in self.labels.ravel()[pixels].tolist()]
+
+    def commonest(self, pixels: Pixels) -> str:
+        counts = np.bincount(self.labels.ravel()[pixels], minlength=2)[1:]
+        return self.names[counts.argmax()] if counts.any() else ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +77,10 @@ class Site:
         area = shapely.union_all(_configured(path).shapes) if path else shapely.Polygon()
         shapely.prepare(area)
         return area
+
+    def not_excluded(self, hotspots: list[Hotspot]) -> list[Hotspot]:
+        inside = shapely.contains_xy(self.exclusions, *positions(hotspots))
+        return [spot for spot, excluded in zip(hotspots, inside, strict=True) if not excluded]
 
 
 def _configured(path: Path) -> Polygons:

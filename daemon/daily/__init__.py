@@ -1,0 +1,1 @@
+"""One day: its evidence, its step of the scars, and its commit."""

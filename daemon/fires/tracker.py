@@ -1,0 +1,166 @@
+"""Follow fires from one day to the next. The result depends only on the days, in date order."""
+
+import math
+from datetime import date
+
+import numpy as np
+import shapely
+from scipy import sparse, spatial
+
+from ...algorithms.arrays import Pixels
+from ...algorithms.pixels import distinct
+from ..config.model import FireSettings
+from ..daily.evidence import Evidence
+from ..geo.grid import Floats, earth_centred_km
+from ..geo.polygons import outline
+from ..geo.site import Site
+from ..hotspots import positions
+from ..products.palette import CLOUD, NOT_OBSERVED
+from . import shape
+from .record import GROWING, HIDDEN, NEW, OUT, QUIET, Fire, FireState
+
+_SEEN_SHARE = 0.6  # of a fire's pixels that must be in clear view for the day to count as a look
+
+
+def track(
+    state: FireState,
+    day: date,
+    season: int,
+    evidence: Evidence,
+    scars: Pixels,
+    site: Site,
+    settings: FireSettings,
+) -> FireState:
+    """Advance `state`, in place, by a day's hotspots and the season's scars so far."""
+    for fire in state.fires:
+        fire.growth_ha, fire.rekindled = 0, False
+    seen = distinct(np.append(evidence.fire_pixels, scars))
+    fresh = np.setdiff1d(seen, state.pixels, assume_unique=True)
+    if fresh.size:
+        _take_in(state, fresh, str(day), season, site, settings)
+    _judge(state, str(day), evidence, site, settings)
+    return state
+
+
+def _take_in(
+    state: FireState, fresh: Pixels, day: str, season: int, site: Site, settings: FireSettings
+) -> None:
+    fires, grid = state.fires, site.grid
+    old_points, new_points = (
+        np.nan_to_num(earth_centred_km(*grid.centres(pixels))) for pixels in (state.pixels, fresh)
+    )
+    fire_groups, fresh_groups = _groups(state, old_points, new_points, site, settings)
+    heirs, fresh_owners = np.arange(len(fires)), np.empty(fresh.size, np.int64)
+    taken, changed = {fire.id for fire in fires}, []
+    for group, members in _members(fresh_groups).items():
+        joined = np.flatnonzero(fire_groups == group).tolist()
+        if not joined:
+            centre = shape.lonlat_of(new_points[members].mean(axis=0))
+            fires.append(Fire(shape.fire_id(season, *centre, taken), day, day))
+            taken.add(fires[-1].id)
+            joined = [len(fires) - 1]
+        heir, *others = sorted(joined, key=lambda i: (fires[i].first_seen, -fires[i].area_ha))
+        for other in others:
+            _merge(fires[heir], fires[other], day)
+            heirs[other] = heir
+        fresh_owners[members] = heir
+        changed.append(heir)
+
+    pixels = np.append(state.pixels, fresh)
+    order = np.argsort(pixels, kind="stable")
+    is_fresh, points = order >= state.pixels.size, np.vstack([old_points, new_points])[order]
+    state.pixels, state.owners = pixels[order], np.append(heirs[state.owners], fresh_owners)[order]
+
+    members_of, element = _members(state.owners), shape.disc(grid, settings.closing_km)
+    extents = [shape.closed(state.pixels[members_of[i]], grid, element) for i in changed]
+    starts = np.cumsum([0, *(extent.size for extent in extents[:-1])])
+    areas = np.add.reduceat(grid.areas_ha(np.concatenate(extents)), starts)
+    for index, extent, area in zip(changed, extents, areas.tolist(), strict=True):
+        fire, own = fires[index], members_of[index]
+        fire.growth_ha, fire.area_ha = round(max(area - fire.area_ha, 0), 1), round(area, 1)
+        fire.outline = shapely.to_wkb(outline(extent, grid.width), hex=True)
+        fire.longitude, fire.latitude = (round(d, 4) for d in shape.lonlat_of(points[own].mean(0)))
+        fire.region = site.regions.commonest(extent)
+        if not is_fresh[own].all():
+            before, added = points[own[~is_fresh[own]]], points[own[is_fresh[own]]]
+            fire.direction = shape.direction(before.mean(0), added.mean(0), min(grid.ground_km) / 2)
+
+
+def _members(labels: Pixels) -> dict[int, Pixels]:
+    order = np.argsort(labels, kind="stable")
+    starts = np.flatnonzero(np.diff(labels[order], prepend=-1))
+    return dict(zip(labels[order][starts].tolist(), np.split(order, starts[1:]), strict=True))
+
+
+def _groups(
+    state: FireState, old_points: Floats, new_points: Floats, site: Site, settings: FireSettings
+) -> tuple[Pixels, Pixels]:
+    """Label the fires and the fresh pixels that are joined by steps of the linking distance.
+
+    A fire that is out takes only what touches it: a new start nearby is news of its own.
+    """
+    touching = 1.3 * math.hypot(*site.grid.ground_km)
+    reach, count = max(settings.link_km, touching), len(state.fires)
+    tree = spatial.KDTree(new_points)
+    near = np.flatnonzero(tree.query(old_points, distance_upper_bound=reach)[0] < np.inf)
+    links = spatial.KDTree(old_points[near]).sparse_distance_matrix(
+        tree, reach, output_type="ndarray"
+    )
+    owners = state.owners[near[links["i"]]]
+    is_out = np.array([fire.status == OUT for fire in state.fires], bool)
+    keep = ~is_out[owners] | (links["v"] <= touching)
+    edges = np.vstack(
+        [
+            np.column_stack([owners[keep], count + links["j"][keep]]),
+            count + tree.query_pairs(reach, output_type="ndarray"),
+        ]
+    )
+    size = count + len(new_points)
+    graph = sparse.coo_array((np.ones(len(edges), bool), tuple(edges.T)), shape=(size, size))
+    labels = sparse.csgraph.connected_components(graph, directed=False)[1]
+    return labels[:count], labels[count:]
+
+
+def _merge(heir: Fire, other: Fire, day: str) -> None:
+    heir.merged += [*other.merged, {"id": other.id, "date": day}]
+    heir.area_ha += other.area_ha  # so that the union does not count as growth
+    heir.last_seen = max(heir.last_seen, other.last_seen)
+    if heir.status == OUT:
+        heir.status, heir.empty_looks = other.status, other.empty_looks
+    other.absorbed, other.outline = True, ""
+
+
+def _judge(
+    state: FireState, day: str, evidence: Evidence, site: Site, settings: FireSettings
+) -> None:
+    count, classes = len(state.fires), evidence.classes.ravel()[state.pixels]
+    under = site.grid.pixels_at(*positions(evidence.hotspots))
+    hotspots = np.bincount(state.owners[np.searchsorted(state.pixels, under)], minlength=count)
+    size, cloudy, unseen = (
+        np.bincount(state.owners[which], minlength=count).tolist()
+        for which in (slice(None), classes == CLOUD, classes == NOT_OBSERVED)
+    )
+    for i, fire in enumerate(state.fires):
+        if fire.absorbed:
+            continue
+        fire.hotspots = int(hotspots[i])
+        if fire.hotspots or size[i] - cloudy[i] - unseen[i] >= _SEEN_SHARE * size[i]:
+            fire.view, fire.last_look, look = "clear", day, 1.0
+        elif cloudy[i] >= unseen[i]:
+            fire.view, look = "cloud", 0
+        elif evidence.tables:  # someone probably looked, but a table does not say through what
+            fire.view, look = "tables only", 1 / settings.table_days_per_look
+        else:
+            fire.view, look = "not observed", 0
+
+        if fire.hotspots or fire.first_seen == day:
+            fire.rekindled, fire.last_seen, fire.empty_looks = fire.status == OUT, day, 0
+            fire.status = NEW if fire.first_seen == day else GROWING
+        elif fire.status != OUT:
+            fire.empty_looks += look
+            if fire.empty_looks >= settings.out_after_looks - 1e-9:
+                fire.status = OUT
+            else:
+                fire.status = GROWING if fire.growth_ha else QUIET if look else HIDDEN
+        if fire.hotspots or fire.growth_ha:
+            fire.history.append([day, fire.area_ha, fire.hotspots])

@@ -1,0 +1,96 @@
+"""Cloud Optimized GeoTIFFs whose overviews lose no fire."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+import rasterio
+import rasterio.shutil
+from numpy.typing import NDArray
+from rasterio.dtypes import dtype_rev, typename_fwd
+from rasterio.io import MemoryFile
+
+from ..geo.grid import Grid
+
+_BLOCK = 512
+Raster = NDArray[Any]
+
+
+def cog(
+    values: Raster,
+    grid: Grid,
+    tags: dict[str, str],
+    *,
+    nodata: float | None = None,
+    precious: Callable[[Raster], Raster] | None = None,
+) -> bytes:
+    """One band without loss, or three as JPEG.
+
+    GDAL's overviews would drop small fires, so they are made here: every other pixel, and then
+    each pixel that `precious` marks.
+    """
+    bands = values.reshape(-1, *grid.shape)
+    rows, columns = np.divmod(np.flatnonzero(precious(values)) if precious else [], grid.width)
+    levels, step = [bands], 1
+    while max(levels[-1].shape) > _BLOCK:
+        step *= 2
+        levels.append(np.ascontiguousarray(levels[-1][:, ::2, ::2]))
+        if rows.size:
+            levels[-1][0, rows // step, columns // step] = values[rows, columns]
+
+    codec = {"compress": "JPEG", "quality": 80} if len(bands) == 3 else {"compress": "DEFLATE"}
+    with ExitStack() as stack, rasterio.Env(GDAL_CACHEMAX=64 << 20):
+        names = [_in_memory(stack, level, grid) for level in levels]
+        source = stack.enter_context(MemoryFile(_vrt(bands, grid, names, nodata, tags), ext=".vrt"))
+        target = stack.enter_context(MemoryFile())
+        rasterio.shutil.copy(
+            source.name, target.name, driver="COG", blocksize=_BLOCK, level=1,
+            overviews="FORCE_USE_EXISTING", num_threads="ALL_CPUS", **codec,
+        )  # fmt: skip
+        return bytes(target.getbuffer())
+
+
+def _in_memory(stack: ExitStack, bands: Raster, grid: Grid) -> str:
+    file = stack.enter_context(MemoryFile())
+    count, height, width = bands.shape
+    with file.open(
+        driver="GTiff", count=count, height=height, width=width, dtype=bands.dtype,
+        transform=grid.transform, interleave="band", tiled=True,
+        blockxsize=_BLOCK, blockysize=_BLOCK,
+    ) as dataset:  # fmt: skip
+        dataset.write(bands)
+    return str(file.name)
+
+
+def _vrt(
+    bands: Raster, grid: Grid, names: list[str], nodata: float | None, tags: dict[str, str]
+) -> bytes:
+    def add(parent: ElementTree.Element, tag: str, text: object = "", **attributes: object) -> Any:
+        child = ElementTree.SubElement(parent, tag, {k: str(v) for k, v in attributes.items()})
+        child.text = str(text)
+        return child
+
+    root = ElementTree.Element("VRTDataset", rasterXSize=f"{grid.width}", rasterYSize=f"{grid.height}")
+    add(root, "SRS", grid.crs)
+    add(root, "GeoTransform", ", ".join(repr(float(c)) for c in grid.transform.to_gdal()))
+    metadata = add(root, "Metadata")
+    for key, value in tags.items():
+        add(metadata, "MDI", value, key=key)
+    for index in range(1, len(bands) + 1):
+        kind = typename_fwd[dtype_rev[bands.dtype.name]]
+        band = add(root, "VRTRasterBand", dataType=kind, band=index)
+        add(band, "ColorInterp", ("Red", "Green", "Blue")[index - 1] if len(bands) == 3 else "Gray")
+        if nodata is not None:
+            add(band, "NoDataValue", nodata)
+        for level, name in enumerate(names):
+            source = add(band, "Overview" if level else "SimpleSource")
+            add(source, "SourceFilename", name)
+            add(source, "SourceBand", index)
+    return bytes(ElementTree.tostring(root))
+
+
+def read_cog(content: bytes) -> tuple[Raster, Grid]:
+    with MemoryFile(content) as file, file.open() as dataset:
+        return dataset.read(1 if dataset.count == 1 else None), Grid.of(dataset)

@@ -1,0 +1,57 @@
+"""Class values and colours. Classes differ in lightness too, for colour-blind readers."""
+
+from datetime import date, timedelta
+from functools import cache
+
+import numpy as np
+
+from ...algorithms.arrays import Bytes
+from ...algorithms.colouring import colour, level_ndvi
+from ...algorithms.look import BRIGHTNESS_STEP
+from ...algorithms.vegetation import PackedNdvi
+
+CLEAR, FIRE, CLOUD, NOT_OBSERVED = 0, 1, 2, 255  # hotspots.tif
+
+HOTSPOT_COLOUR = (255, 221, 0)
+CLOUD_COLOUR = (226, 234, 244)
+UNSEEN_COLOURS = ((120, 124, 130), (146, 150, 156))  # hatched
+NO_PICTURE_COLOUR = (44, 52, 60)
+SCAR_RAMP = ((60, 20, 150), (150, 30, 160), (215, 70, 110), (250, 140, 70))  # early to late
+
+
+@cache
+def _false_colours() -> Bytes:
+    """R2 as green and R1 as red and blue, muted so that fire stands out. Char is dull purple."""
+    brightness, ndvi = np.arange(256) * BRIGHTNESS_STEP, level_ndvi()[:, None]
+    r1, r2 = np.clip(brightness * (1 - ndvi) / 2, 0, None), brightness * (1 + ndvi) / 2
+    mixed = np.stack([r1 + 0.22 * r2, 0.3 * r1 + 0.8 * r2, 1.1 * r1 + 0.12 * r2], axis=-1)
+    return np.asarray(255 * np.clip(mixed * 1.35, 0, 1) ** 0.6, np.uint8)
+
+
+def false_colour(ndvi: PackedNdvi, brightness: Bytes) -> Bytes:
+    return colour(ndvi, brightness, _false_colours())
+
+
+def ramp(positions: np.ndarray[tuple[int, ...], np.dtype[np.float64]]) -> Bytes:
+    stops = np.linspace(0, 1, len(SCAR_RAMP))
+    channels = [np.interp(positions, stops, channel) for channel in zip(*SCAR_RAMP, strict=True)]
+    return np.stack(channels, axis=-1).astype(np.uint8)
+
+
+@cache
+def scar_colours(first: date, last: date) -> Bytes:
+    """A colour for each day of the year, by its place in the season."""
+    positions, length = np.ones(367), max((last - first).days, 1)
+    for offset in range(length + 1):
+        positions[(first + timedelta(offset)).timetuple().tm_yday] = offset / length
+    return ramp(positions)
+
+
+def sky_overlay(classes: Bytes) -> Bytes:
+    """RGBA: a veil over cloud, and hatching where nothing was observed."""
+    overlay = np.zeros((*classes.shape, 4), np.uint8)
+    overlay[classes == CLOUD] = (*CLOUD_COLOUR, 190)
+    rows, columns = np.nonzero(classes == NOT_OBSERVED)
+    hatching = np.array([(*shade, 255) for shade in UNSEEN_COLOURS], np.uint8)
+    overlay[rows, columns] = hatching[((rows + columns) % 8 < 2).astype(int)]
+    return overlay

@@ -1,0 +1,58 @@
+"""Number a product's revisions, queue them for agencies, and put them in the products folder."""
+
+import json
+from collections.abc import Mapping
+
+from ...state import outbox, products
+from ...state.durable import write_folder
+from ..config.agencies import Agency
+from ..station import Station
+
+
+def next_revision(station: Station, kind: products.Kind, name: str, digest: str) -> int | None:
+    """None where nothing changed. After a restore, the count goes on from what was published."""
+    stored = products.find(station.ledger, kind, name)
+    if stored and stored.digest == digest:
+        return None
+    try:
+        summary = station.config.station.products / kind / name / "summary.json"
+        public = int(json.loads(summary.read_bytes())["revision"])
+    except (OSError, ValueError, KeyError, TypeError):
+        public = 0
+    return max(stored.revision if stored else 0, public) + 1
+
+
+def wants(agency: Agency, kind: products.Kind) -> bool:
+    if kind == "season":
+        return "season" in agency.products if agency.products else not agency.only_new_fires
+    return agency.products != ("season",)
+
+
+def record_revision(
+    station: Station, product: products.Product, files: Mapping[str, str], *, announce: bool
+) -> None:
+    """Call inside the commit's transaction."""
+    stored = products.find(station.ledger, product.kind, product.name)
+    announce = announce and station.deliver and (stored is None or stored.news != product.news)
+    products.store(station.ledger, product, files)
+    agencies = [a.name for a in station.config.agency if announce and wants(a, product.kind)]
+    outbox.queue(station.ledger, product, agencies)
+
+
+def publish(station: Station) -> None:
+    for product in products.unpublished(station.ledger):
+        folder = station.config.station.products / product.folder
+        write_folder(folder, products.contents(station.ledger, product))
+        with station.ledger.transaction():
+            products.set_published(station.ledger, product, True)
+        station.progress("published")
+
+
+def republish_missing(station: Station) -> None:
+    """The products folder is only a copy, so whatever is gone from it is put back."""
+    with station.ledger.transaction():
+        for kind in ("daily", "season"):
+            for product in products.of_kind(station.ledger, kind):
+                folder = station.config.station.products / product.folder
+                if not all((folder / name).exists() for name in station.ledger.layers(product.owner)):
+                    products.set_published(station.ledger, product, False)

@@ -1,0 +1,91 @@
+"""When a season's map is due, and its commit."""
+
+from datetime import UTC, timedelta
+
+import structlog
+
+from ...state import days, products, seasons
+from ...state.blobs import sha256
+from ...state.ledger import Ledger
+from ..clock import local_moment
+from ..config import Config
+from ..errors import ScarwatchError
+from ..products.revisions import next_revision, publish, record_revision
+from ..station import Station, digest
+
+log = structlog.get_logger()
+
+_RETRY_SECONDS = 3600
+
+
+def season_end(config: Config, season: int) -> float:
+    """Noon UTC on the next day, by when the last day is over in every time zone."""
+    return local_moment(config.season.calendar.last_day(season) + timedelta(1), UTC) + 43200
+
+
+def unmapped(ledger: Ledger, config: Config, now: float) -> list[seasons.Season]:
+    """The seasons that are over, and whose days have changed since their last map."""
+    return [
+        season
+        for season in seasons.every(ledger)
+        if season.version and season.mapped != season.version
+        if now >= season_end(config, season.season)
+    ]
+
+
+def map_due_seasons(station: Station, *, only_complete: bool = False) -> None:
+    """`only_complete` leaves out a season whose data stop short of its end, as mid-archive."""
+    ledger, now = station.ledger, station.clock()
+    for season in unmapped(ledger, station.config, now):
+        newest, last = days.newest(ledger), station.config.season.calendar.last_day(season.season)
+        resting = season.failed_at is not None and 0 <= now - season.failed_at < _RETRY_SECONDS
+        if resting or station.stopping() or (only_complete and newest and newest.day < last):
+            continue
+        try:
+            make_season_map(station, season.season)
+        except Exception as error:  # whatever it is, the daily work must go on
+            known = isinstance(error, ScarwatchError | OSError)
+            log.error("season map failed", season=season.season, reason=str(error), exc_info=not known)
+            with ledger.transaction():
+                seasons.failed(ledger, season.season, str(error), now)
+
+
+def make_season_map(station: Station, season: int) -> products.Product:
+    from ..products.season_files import season_files
+    from .mapping import map_season
+    from .report import report
+    from .stored import season_evidence
+
+    ledger, config, name = station.ledger, station.config, str(season)
+    evidence = season_evidence(station, season)
+    mapped = map_season(evidence, station.site, config, config.season.method)
+    summary, over = mapped.view.summary, station.clock() >= season_end(config, season)
+    if not over:
+        summary["notes"].append("The season is not over, so this map is provisional.")
+    news = digest([sha256(mapped.view.burned.tobytes()), summary["hotspots"], over])
+    whole = digest([news, summary])
+    files = {}
+    if revision := next_revision(station, "season", name, whole):
+        summary["revision"] = revision
+        page = {"report.html": report(mapped, evidence)}
+        files = ledger.blobs.put_all(season_files(mapped.view, page))
+
+    with ledger.transaction():
+        if revision:
+            keys = ("simulated", "statement", "burned_area_ha", "method")
+            product = products.Product(
+                "season", name, revision, whole, news, station.clock(), station.clock(), False,
+                {key: summary[key] for key in keys},
+            )  # fmt: skip
+            newest = days.newest(ledger)
+            # A first start on an archive maps every season in it, but sends only the latest.
+            backlog = ledger.meta("backlog_until") and newest and season < newest.season
+            record_revision(station, product, files, announce=not backlog)
+        if over:
+            seasons.mapped(ledger, season)
+    publish(station)
+    if revision:
+        log.info("season mapped", season=season, revision=revision, statement=summary["statement"])
+    stored = products.find(ledger, "season", name)
+    assert stored
+    return stored

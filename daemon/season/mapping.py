@@ -1,0 +1,191 @@
+"""Run every method on a season's evidence, and describe the one that is published."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from ...algorithms.arrays import Band, Bytes, Mask, Pixels
+from ...algorithms.pixels import clusters, distinct, paint
+from ...algorithms.robust_synergy import nearest, robust_hands
+from ...algorithms.synergy import BurnMap, hands, mhands
+from ...algorithms.vegetation import pack_ndvi
+from ..config import Config
+from ..geo.polygons import outline, to_lonlat
+from ..geo.site import Site
+from ..products.maps import resized
+from ..products.palette import NOT_OBSERVED, false_colour
+from ..products.season_files import season_statement
+from ..products.statistics import breakdown
+from ..products.views import SOFTWARE, Feature, SeasonView
+from .composites import Composite
+
+METHODS = ("published", "mhands", "robust")
+_PICTURE_WIDTH = 1200
+
+
+@dataclass(eq=False)
+class SeasonEvidence:
+    """`hotspots` has a pixel once for each day of detection; `ordinals` are those days, or 0.
+
+    `pair` gives the pre-fire and post-fire NDVI, deep ones for the robust method.
+    """
+
+    season: int | None
+    dates: tuple[date, date] | None
+    hotspots: Pixels
+    ordinals: Pixels
+    pair: Callable[[bool], tuple[Composite, Composite]] | None
+    inputs: list[dict[str, str]]
+    simulated: bool
+    days: dict[date, dict[str, Any]] = field(default_factory=dict)  # each day's headline
+    scars: tuple[Pixels, Pixels] | None = None  # pixels and ordinals
+    differencing: Pixels | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def first_hot(self) -> tuple[Pixels, Pixels]:
+        order = np.lexsort((self.ordinals, self.hotspots))
+        first = order[np.diff(self.hotspots[order], prepend=-1) != 0]
+        return self.hotspots[first], self.ordinals[first]
+
+
+@dataclass(frozen=True, eq=False)
+class MappedSeason:
+    view: SeasonView
+    steps: dict[str, dict[str, Pixels]]  # by method
+    burn_ordinals: Pixels  # of the burned pixels, in their sorted order
+
+
+def _run(method: str, pre: Band, post: Band, hot: Mask, site: Site, config: Config) -> BurnMap:
+    inputs, km, rules = (pre, post, hot, site.cover.burnable), site.grid.pixel_km, config.rules
+    if method == "robust":
+        return robust_hands(*inputs, pixel_km=km, rules=rules.robust_hands)
+    if method == "mhands":
+        return mhands(*inputs, site.cover.classes, pixel_km=km, rules=rules.hands)
+    return hands(*inputs, pixel_km=km, rules=rules.hands)
+
+
+def map_season(evidence: SeasonEvidence, site: Site, config: Config, method: str) -> MappedSeason:
+    grid, hot = site.grid, paint(evidence.hotspots, site.grid.shape)
+    raster, loss = np.full(grid.shape, NOT_OBSERVED, np.uint8), np.zeros(grid.shape, np.float32)
+    steps: dict[str, dict[str, Pixels]] = {}
+    facts: dict[str, Any] = {"pre": [], "post": [], "hotspots_too_late": 0}
+    picture, burned = None, np.zeros(0, np.int64)
+    for names in (METHODS[:2], METHODS[2:]) if evidence.pair else ():
+        assert evidence.pair
+        pre, post = evidence.pair("robust" in names)
+        for name in names:
+            result = _run(name, pre.ndvi, post.ndvi, hot, site, config)
+            steps[name] = result.steps
+            if name == method:
+                burned = result.steps["burned"]
+                raster *= np.isnan(result.change) & site.cover.burnable
+                raster.ravel()[burned], loss.ravel()[burned] = 1, -result.change.ravel()[burned]
+                late = int(post.too_late(evidence.hotspots, evidence.ordinals).sum())
+                facts = {"pre": pre.origin, "post": post.origin, "hotspots_too_late": late}
+                picture = _picture(post.ndvi)
+            del result  # one method's rasters at a time
+        del pre, post
+
+    ordinals = _burn_dates(burned, evidence, site)
+    dates = np.zeros(grid.shape, np.uint16)
+    days, which = np.unique(ordinals, return_inverse=True)
+    of_year = [date.fromordinal(day).timetuple().tm_yday if day else 0 for day in days.tolist()]
+    dates.ravel()[burned] = np.array(of_year, np.uint16)[which]
+    burns = _burns(burned, ordinals, loss, site)
+    summary = _summary(evidence, site, config, method, steps, facts, raster, len(burns))
+    view = SeasonView(grid, site.borders, summary, raster, dates, loss, burns, picture)
+    return MappedSeason(view, steps, ordinals)
+
+
+def _picture(ndvi: Band) -> Bytes:
+    shrink = max(1, ndvi.shape[1] / _PICTURE_WIDTH)
+    small = resized(ndvi, max(1, round(ndvi.shape[0] / shrink)), round(ndvi.shape[1] / shrink))
+    return false_colour(pack_ndvi(small), np.where(small > 0.05, np.uint8(62), np.uint8(22)))
+
+
+def _burn_dates(burned: Pixels, evidence: SeasonEvidence, site: Site) -> Pixels:
+    """A pixel's own daily scar date, or else the day of the nearest hotspot."""
+    if not burned.size:
+        return burned
+    pixels, ordinals = evidence.first_hot()
+    dated = ordinals[nearest(pixels, burned, site.grid.width, site.grid.pixel_km)[1]]
+    if evidence.scars:
+        _, ours, theirs = np.intersect1d(burned, evidence.scars[0], True, return_indices=True)
+        dated[ours] = evidence.scars[1][theirs]
+    return np.asarray(dated)
+
+
+def _burns(burned: Pixels, ordinals: Pixels, loss: Band, site: Site) -> list[Feature]:
+    """Each connected burn, the largest first."""
+    pixels, labels = clusters(paint(burned, site.grid.shape), burned)
+    areas = np.bincount(labels, site.grid.areas_ha(pixels))
+    groups = [np.sort(g) for g in np.split(pixels, np.flatnonzero(np.diff(labels)) + 1) if g.size]
+    shapes = to_lonlat(np.array([outline(g, site.grid.width) for g in groups], object), site.grid)
+    burns = []
+    for number, index in enumerate(np.argsort(-areas, kind="stable").tolist(), 1):
+        days = ordinals[np.searchsorted(burned, groups[index])]
+        first, last = (str(date.fromordinal(int(d))) if d else "" for d in (days.min(), days.max()))
+        properties = {
+            "burn": number,
+            "area_ha": round(float(areas[index]), 1),
+            "first_day": first,
+            "last_day": last,
+            "ndvi_loss": round(float(loss.ravel()[groups[index]].mean()), 3),
+            "region": site.regions.commonest(groups[index]),
+        }
+        burns.append(Feature(properties, shapes[index]))
+    return burns
+
+
+def _summary(
+    evidence: SeasonEvidence,
+    site: Site,
+    config: Config,
+    method: str,
+    steps: dict[str, dict[str, Pixels]],
+    facts: dict[str, Any],
+    raster: Bytes,
+    burns: int,
+) -> dict[str, Any]:
+    maps = {name: steps[name]["burned"] if steps else None for name in METHODS}
+    areas = {
+        "burned_area_ha": maps[method],
+        "hotspot_area_ha": distinct(evidence.hotspots),
+        "differencing_ha": evidence.differencing,
+        **{f"{name}_ha": pixels for name, pixels in maps.items()},
+        "daily_scars_ha": evidence.scars[0] if evidence.scars else None,
+    }
+    totals, by_region, by_class = breakdown(site, evidence.hotspots, areas)
+    no_data = round(np.count_nonzero(raster == NOT_OBSERVED) / raster.size, 4)
+    notes = list(evidence.notes)
+    if late := facts["hotspots_too_late"]:
+        notes.append(
+            f"{late:,} hotspots came too late for the post-fire composite, so their burns may be "
+            "missing. A later `season.post_fire` would take them in."
+        )
+    rules = config.rules.robust_hands if method == "robust" else config.rules.hands
+    return {
+        "season": evidence.season,
+        "season_dates": [str(day) for day in evidence.dates] if evidence.dates else None,
+        "revision": 1,
+        "station": config.station.name,
+        "simulated": evidence.simulated,
+        "statement": season_statement(totals["burned_area_ha"], burns, no_data),
+        "method": method,
+        "burned_area_ha": totals.pop("burned_area_ha"),
+        "burns": burns,
+        "no_data_fraction": no_data,
+        "hotspots": evidence.hotspots.size,
+        **facts,
+        "steps": {name: pixels.size for name, pixels in steps.get(method, {}).items()},
+        "areas": totals,
+        "notes": notes,
+        "regions": by_region,
+        "landcover": by_class,
+        "inputs": evidence.inputs,
+        "parameters": {"hands": asdict(rules), "landcover": site.cover.source},
+        "software": SOFTWARE,
+    }

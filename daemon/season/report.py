@@ -1,0 +1,41 @@
+"""The season report: one HTML page with its figures inside."""
+
+import base64
+
+from ..products.day_files import title
+from ..products.templating import render
+from . import charts, plates
+from .mapping import MappedSeason, SeasonEvidence
+
+_COLUMNS = {
+    "hotspot_area_ha": "Hotspots",
+    "differencing_ha": "NDVI differencing",
+    "published_ha": "HANDS, published",
+    "mhands_ha": "MHANDS",
+    "robust_ha": "Robust",
+    "daily_scars_ha": "Daily scars",
+}
+
+
+def report(mapped: MappedSeason, evidence: SeasonEvidence) -> bytes:
+    view, grid = mapped.view, mapped.view.grid
+    drawings = {
+        "methods": lambda: plates.methods(mapped),
+        "daily": lambda: charts.daily(evidence),
+        "monthly": lambda: charts.monthly(evidence),
+        "cumulative": lambda: charts.cumulative(evidence, grid),
+        "evolution": lambda: plates.evolution(mapped, evidence),
+        "frequency": lambda: plates.frequency(mapped, evidence),
+        "sizes": lambda: charts.sizes([burn.properties["area_ha"] for burn in view.burns]),
+        "funnel": lambda: charts.funnel(evidence),
+        "steps": lambda: plates.steps(mapped),
+    }
+    figures = {
+        name: base64.b64encode(charts.png(figure, evidence.simulated)).decode()
+        for name, draw in drawings.items()
+        if (figure := draw())
+    }
+    return render(
+        "report.html", title=title(view.summary), summary=view.summary, figures=figures,
+        methods=_COLUMNS,
+    )  # fmt: skip
