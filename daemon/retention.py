@@ -53,7 +53,9 @@ def forget_old_seasons(station: Station) -> None:
     """Oldest first, and never one that an agency is still owed or that the next map needs."""
     ledger, calendar = station.ledger, station.config.season.calendar
     known = seasons.every(ledger)
-    for season, following in zip(known[: -station.config.retention.seasons], known[1:], strict=False):
+    for season, following in zip(
+        known[: -station.config.retention.seasons], known[1:], strict=False
+    ):
         own = days.of_season(ledger, season.season)
         first, last = own[0].day, own[-1].day
         owed = any(str(first) <= row.name <= str(last) for row in outbox.pending(ledger))
@@ -63,7 +65,9 @@ def forget_old_seasons(station: Station) -> None:
         if owed or unmapped or any(day.stale for day in own):
             return
         for day in own:
-            shutil.rmtree(station.config.station.products / "daily" / str(day.day), ignore_errors=True)
+            shutil.rmtree(
+                station.config.station.products / "daily" / str(day.day), ignore_errors=True
+            )
         with ledger.transaction():
             last = max(last, calendar.first_day(season.season + 1) - timedelta(1))
             cleanup.forget_season(ledger, season.season, first, last)

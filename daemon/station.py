@@ -55,7 +55,9 @@ class Station:
         """Find now whatever in the configuration would otherwise fail a day."""
         settings = self.config.station
         named = [settings.landcover, settings.exclusions]
-        named += [p for pair in self.config.season.composites.values() for p in (pair.pre, pair.post)]
+        named += [
+            p for pair in self.config.season.composites.values() for p in (pair.pre, pair.post)
+        ]
         if absent := [path for path in named if path and not path.is_file()]:
             raise ConfigError(f"{absent[0]}: the configuration names this file, but it is missing")
         regions = read_regions(settings)

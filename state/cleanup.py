@@ -37,6 +37,8 @@ def forget_season(ledger: Ledger, season: int, first: date, last: date) -> None:
     for table in ("passes", "table_days", "days", "expected"):
         ledger.run(f"DELETE FROM {table} WHERE day BETWEEN ? AND ?", first, last)
     for table in ("products", "outbox"):
-        ledger.run(f"DELETE FROM {table} WHERE kind = 'daily' AND name BETWEEN ? AND ?", first, last)
+        ledger.run(
+            f"DELETE FROM {table} WHERE kind = 'daily' AND name BETWEEN ? AND ?", first, last
+        )
     ledger.run("DELETE FROM seasons WHERE season = ?", season)
     ledger.set_meta("forgotten_through", last.isoformat())

@@ -56,6 +56,10 @@ def before(ledger: Ledger, day: Day) -> Day | None:
     return _one(ledger, "season = ? AND day < ? ORDER BY day DESC", day.season, day.day)
 
 
+def every(ledger: Ledger) -> list[Day]:
+    return _days(ledger, "1 ORDER BY day")
+
+
 def of_season(ledger: Ledger, season: int) -> list[Day]:
     return _days(ledger, "season = ? ORDER BY day", season)
 

@@ -33,3 +33,9 @@ def since(ledger: Ledger, first: date = date.min) -> list[Expected]:
 
 def withdraw(ledger: Ledger, expected: Expected) -> None:
     ledger.run("DELETE FROM expected WHERE key = ?", expected.key)
+
+
+def key_near(ledger: Ledger, satellite: str, start: float, seconds: float) -> str | None:
+    sql = "SELECT key FROM expected WHERE satellite = ? AND start BETWEEN ? AND ?"
+    key: str | None = ledger.value(sql, satellite, start - seconds, start + seconds)
+    return key

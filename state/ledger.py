@@ -46,8 +46,8 @@ class Ledger:
         self.run(f"REPLACE INTO {table} VALUES ({', '.join('?' * len(values))})", *values)
 
     @contextmanager
-    def transaction(self) -> Iterator[None]:
-        self.run("BEGIN IMMEDIATE")
+    def transaction(self, kind: str = "IMMEDIATE") -> Iterator[None]:
+        self.run(f"BEGIN {kind}")
         try:
             yield
             self.commit()
@@ -60,12 +60,8 @@ class Ledger:
     @contextmanager
     def snapshot(self) -> Iterator[None]:
         """Read one consistent moment, with all of its blobs kept in place."""
-        with blobs_pinned(self.state):
-            self.run("BEGIN")
-            try:
-                yield
-            finally:
-                self.connection.rollback()
+        with blobs_pinned(self.state), self.transaction("DEFERRED"):
+            yield
 
     def meta(self, key: str) -> Any:
         return json.loads(self.value("SELECT value FROM meta WHERE key = ?", key) or "null")
@@ -74,7 +70,9 @@ class Ledger:
         self.run("REPLACE INTO meta VALUES (?, ?)", key, json.dumps(value))
 
     def layers(self, owner: str) -> dict[str, str]:
-        return dict(self.rows("SELECT name, blob FROM layers WHERE owner = ? ORDER BY rowid", owner))
+        return dict(
+            self.rows("SELECT name, blob FROM layers WHERE owner = ? ORDER BY rowid", owner)
+        )
 
     def set_layers(self, owner: str, layers: Mapping[str, str]) -> None:
         self.run("DELETE FROM layers WHERE owner = ?", owner)
@@ -89,6 +87,10 @@ class Ledger:
     def read_layer(self, owner: str, name: str) -> bytes | None:
         blob = self.value("SELECT blob FROM layers WHERE owner = ? AND name = ?", owner, name)
         return self.blobs.get(blob) if blob else None
+
+    def create(self) -> None:
+        schema = Path(__file__).with_name("schema.sql").read_text()
+        self.connection.executescript(f"BEGIN; {schema}; PRAGMA user_version = {FORMAT}; COMMIT;")
 
     def format(self) -> int:
         try:
@@ -124,11 +126,8 @@ def writing(state: Path) -> Iterator[Ledger]:
                     f"{state} holds data but its {LEDGER} is missing or empty. Restore a backup "
                     "with `scarwatch restore`, or move the folder away to start afresh"
                 )
-            schema = Path(__file__).with_name("schema.sql").read_text()
-            ledger.run("PRAGMA journal_mode = WAL")
-            ledger.connection.executescript(
-                f"BEGIN; {schema}; PRAGMA user_version = {FORMAT}; COMMIT;"
-            )
+            ledger.run("PRAGMA journal_mode = WAL")  # kept in the file, and in its backups
+            ledger.create()
         ledger.run("PRAGMA synchronous = FULL")
         yield ledger
 
@@ -139,4 +138,12 @@ def visiting(state: Path, *, outbox: bool = False) -> Iterator[Ledger]:
     if not exists(state):
         raise StateError(f"{state} holds no state yet. Start with `scarwatch run` or `process`")
     with closing(Ledger(state, "rw" if outbox else "ro")) as ledger:
+        yield ledger
+
+
+@contextmanager
+def blank() -> Iterator[Ledger]:
+    """An empty ledger in memory, which answers for a station that has not started yet."""
+    with closing(Ledger(Path(), "memory")) as ledger:
+        ledger.create()
         yield ledger

@@ -27,6 +27,20 @@ class Delivery:
     delivered_at: float | None
     digest: str | None
 
+    def facts(self) -> dict[str, Any]:
+        """What an operator wants to know of it."""
+        return {
+            "id": self.id,
+            "agency": self.agency,
+            "product": f"{self.kind}/{self.name}",
+            "revision": self.revision,
+            "status": self.status,
+            "attempts": self.attempts,
+            "acquired_at": self.acquired,
+            "delivered_at": self.delivered_at if self.status == "delivered" else None,
+            "error": self.error,
+        }
+
 
 def _deliveries(ledger: Ledger, where: str, *values: Any) -> list[Delivery]:
     return [Delivery(*row) for row in ledger.rows(f"SELECT * FROM outbox WHERE {where}", *values)]
@@ -37,7 +51,7 @@ def queue(ledger: Ledger, product: Product, agencies: Iterable[str]) -> None:
 
     The earlier one is never sent, and its deadline and any Retry-After pass to this one.
     """
-    owed = {agency: (product.acquired, 0.0, 0.0) for agency in agencies}
+    owed = dict.fromkeys(agencies, (product.acquired, 0.0, 0.0))
     which = "kind = ? AND name = ? AND status = 'pending'"
     for old in _deliveries(ledger, which, product.kind, product.name):
         owed[old.agency] = (min(old.acquired, product.acquired), old.tried_at, old.hold_until)

@@ -26,7 +26,9 @@ def find(ledger: Ledger, season: int) -> Season | None:
 
 def changed(ledger: Ledger, season: int) -> None:
     """A change also gives a failed map another try at once."""
-    ledger.run("UPDATE seasons SET version = version + 1, failed_at = NULL WHERE season = ?", season)
+    ledger.run(
+        "UPDATE seasons SET version = version + 1, failed_at = NULL WHERE season = ?", season
+    )
 
 
 def set_needs_rebuild(ledger: Ledger, season: int, needed: bool) -> None:

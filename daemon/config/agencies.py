@@ -38,7 +38,9 @@ class Agency(Section):
         if parts.scheme in ("", "file") and url:
             return str(beside_config(Path(unquote(parts.path) if parts.scheme else url), info))
         if parts.scheme not in SCHEMES:
-            raise ValueError(f"give a folder, or a URL that starts with one of {', '.join(SCHEMES)}")
+            raise ValueError(
+                f"give a folder, or a URL that starts with one of {', '.join(SCHEMES)}"
+            )
         if parts.password is not None:
             raise ValueError("a URL may not hold a password; use the `password` or `secret` key")
         if not ("@" in parts.path if parts.scheme == "mailto" else parts.hostname):

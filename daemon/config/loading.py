@@ -51,7 +51,9 @@ def _explain(fault: Mapping[str, Any]) -> str:
     if fault["type"] == "missing":
         return f"`{where}` is required; add it"
     if fault.get("ctx", {}).get("class_name") == Secret.__name__:
-        return f'`{where}` may not hold the secret itself; write {{env = "NAME"}} or {{file = "PATH"}}'
+        return (
+            f'`{where}` may not hold the secret itself; write {{env = "NAME"}} or {{file = "PATH"}}'
+        )
     message = str(fault["msg"]).removeprefix("Value error, ")
     return f"`{where}`: {message}" if where else message
 

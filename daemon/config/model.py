@@ -35,13 +35,17 @@ class StationSettings(Section):
         try:
             ZoneInfo(name)
         except (KeyError, ValueError, OSError):
-            raise ValueError(f'{name!r} is no time zone; give one like "America/Edmonton"') from None
+            raise ValueError(
+                f'{name!r} is no time zone; give one like "America/Edmonton"'
+            ) from None
         return name
 
     @model_validator(mode="after")
     def _apart(self) -> Self:
         if self.state.is_relative_to(self.drop) or self.products.is_relative_to(self.drop):
-            raise ValueError("`state` and `products` must lie outside `drop`, which is never written")
+            raise ValueError(
+                "`state` and `products` must lie outside `drop`, which is never written"
+            )
         if self.state.is_relative_to(self.products):
             raise ValueError("`state` must lie outside `products`, which is public")
         return self

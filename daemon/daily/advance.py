@@ -64,7 +64,9 @@ def advance_day(station: Station, day: days.Day) -> Advanced:
 
     calendar = config.season.calendar
     summary = describe_day(evidence, site, config, None if step.scars is None else burned)
-    scar_rules = config.rules.robust_scars if config.scars.method == "robust" else config.rules.dynamic
+    scar_rules = (
+        config.rules.robust_scars if config.scars.method == "robust" else config.rules.dynamic
+    )
     summary["parameters"] |= {
         "scars": {"method": config.scars.method, **asdict(scar_rules)},
         "fires": config.fires.model_dump(),

@@ -66,7 +66,9 @@ def _published(
 ) -> tuple[dict[str, bytes], Pixels, Days, Shift]:
     cover, shift = station.site.cover, None
     if stored:
-        ndvi, *status = (decode_array(stored[k]) for k in ("ndvi", "hotspots", "scars", "first_hot"))
+        ndvi, *status = (
+            decode_array(stored[k]) for k in ("ndvi", "hotspots", "scars", "first_hot")
+        )
         d1 = dynamic.DynamicState(unpack_ndvi(ndvi), *status)
         shift = packed_shift(decode_array(stored["last_clear"]), look.ndvi, look.sky)
         del ndvi, status

@@ -69,7 +69,13 @@ class FireState:
         """The fires that stand, new ones first and then by growth and size."""
         fires = sorted(
             (fire for fire in self.fires if not fire.absorbed),
-            key=lambda f: (STATUSES.index(f.status), not f.rekindled, -f.growth_ha, -f.area_ha, f.id),
+            key=lambda f: (
+                STATUSES.index(f.status),
+                not f.rekindled,
+                -f.growth_ha,
+                -f.area_ha,
+                f.id,
+            ),
         )
         shapes = to_lonlat(shapely.from_wkb(np.array([f.outline for f in fires], object)), grid)
         return [

@@ -142,7 +142,9 @@ class Grid:
         """The pixel under each point, or -1 off the grid."""
         columns, rows = self.from_lonlat(longitude, latitude)
         inside = (columns >= 0) & (columns < self.width) & (rows >= 0) & (rows < self.height)
-        return np.where(inside, np.floor(rows) * self.width + np.floor(columns), -1).astype(np.int64)
+        return np.where(inside, np.floor(rows) * self.width + np.floor(columns), -1).astype(
+            np.int64
+        )
 
     @cached_property
     def centre(self) -> tuple[float, float]:
@@ -201,6 +203,8 @@ def _apply(transform: Affine, x: Any, y: Any) -> tuple[Any, Any]:
 def _project(source: str, target: str, x: Any, y: Any) -> tuple[Floats, Floats]:
     shape = np.shape(x)
     # pyproj takes a slow, deprecated path for arrays of one element, so it is padded.
-    out = np.array(transformer(source, target).transform(*(np.append(v, (0.0, 0.0)) for v in (x, y))))
+    out = np.array(
+        transformer(source, target).transform(*(np.append(v, (0.0, 0.0)) for v in (x, y)))
+    )
     out[~np.isfinite(out)] = np.nan
     return out[0, :-2].reshape(shape), out[1, :-2].reshape(shape)

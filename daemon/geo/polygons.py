@@ -64,7 +64,9 @@ def read_polygons(path: Path) -> Polygons:
     if step < 1 and np.abs(shapely.total_bounds(shapes)).max() > 360:
         raise InputError(f"{path}: its coordinates are not degrees, as its CRS says. Set the CRS")
     to_lonlat = transformer(meta["crs"], "EPSG:4326").transform
-    moved = shapely.transform(shapely.segmentize(_valid(shapes), step), to_lonlat, interleaved=False)
+    moved = shapely.transform(
+        shapely.segmentize(_valid(shapes), step), to_lonlat, interleaved=False
+    )
     fields = {name: values[keep] for name, values in zip(meta["fields"], columns, strict=True)}
     return Polygons(_valid(moved), fields, repaired)
 
@@ -117,7 +119,9 @@ def covered_pixels(shape: Any, grid: Grid, *, touched: bool = False) -> Pixels:
     if not all(size):
         return np.zeros(0, np.int64)
     local = shapely.transform(shape, lambda xy: xy - (left, top))
-    rows, columns = np.nonzero(features.rasterize([local], size, all_touched=touched, dtype="uint8"))
+    rows, columns = np.nonzero(
+        features.rasterize([local], size, all_touched=touched, dtype="uint8")
+    )
     return np.asarray((rows + top) * grid.width + columns + left, np.int64)
 
 

@@ -82,9 +82,11 @@ def micrometres_in(text: str) -> float | None:
     numbers = [float(number) for number in re.findall(r"\d+(?:\.\d+)?", text.split("(")[0])]
     if not numbers:
         return None
-    centre = (min(numbers) + max(numbers)) / 2 if len(numbers) == 2 else sorted(numbers)[
-        len(numbers) // 2
-    ]
+    centre = (
+        (min(numbers) + max(numbers)) / 2
+        if len(numbers) == 2
+        else sorted(numbers)[len(numbers) // 2]
+    )
     return centre / 1000 if centre > 100 else centre
 
 
@@ -124,7 +126,11 @@ def _identify(layer: Layer, sensor: Sensor | None, settings: Input, alone: bool)
     roles = _CHANNELS[sensor or "avhrr"]
     by_name = next((role for role, names in roles.items() if name in names), None)
     by_wavelength = next(
-        (r for r, (low, _, high) in _MICROMETRES.items() if low <= (layer.micrometres or 0) <= high),
+        (
+            r
+            for r, (low, _, high) in _MICROMETRES.items()
+            if low <= (layer.micrometres or 0) <= high
+        ),
         None,
     )
     if by_name and (layer.micrometres is None or by_name == by_wavelength):

@@ -4,6 +4,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date
 from pathlib import Path
@@ -114,6 +115,20 @@ class Intake:
                 self._reject(source.paths, error, sources.channel_set(source.headers[0]))
         scenes.sort(key=lambda source: (self._day(source), str(source.stamp)))
         return sorted(header.path for header in headers if header.is_table), deque(scenes)
+
+    def last_day(self, paths: list[Path]) -> date | None:
+        """The latest day in these files that is not in the future. Nothing is recorded."""
+        found = []
+        for path in paths:
+            with suppress(ScarwatchError, OSError):
+                header = self._isolated(path, read_header, path, self._config)
+                if header.is_table:
+                    table = self._isolated(path, tables.read_table, path, self._config.input)
+                    found += [date.fromisoformat(when[:10]) for when in table.times]
+                else:
+                    found.append(Source((header,)).stamp.day)
+            self._station.progress("")
+        return max((day for day in found if day <= local_day(self._now(), UTC)), default=None)
 
     def _headers(self, paths: list[Path]) -> list[Header]:
         headers = []
@@ -244,7 +259,9 @@ class Intake:
             return
         reason, retry_at = path_text(str(error)), None
         if isinstance(error, OSError):
-            reason = path_text(f"{paths[0]}: cannot be read ({error.strerror}). Check its permissions")
+            reason = path_text(
+                f"{paths[0]}: cannot be read ({error.strerror}). Check its permissions"
+            )
         if isinstance(error, _FutureFileError):
             # If the file was written at about the time it claims, it is our clock that is behind.
             if self._modified(paths[0]) > error.valid_from - 86400:

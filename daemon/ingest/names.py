@@ -79,7 +79,9 @@ def stamp_in_name(name: str) -> Stamp | None:
 
 def stamp_in_tag(text: str) -> Stamp | None:
     try:
-        return stamp_at(datetime.fromisoformat(re.sub(r"^(\d{4}):(\d\d):", r"\1-\2-", text.strip())))
+        return stamp_at(
+            datetime.fromisoformat(re.sub(r"^(\d{4}):(\d\d):", r"\1-\2-", text.strip()))
+        )
     except ValueError:
         return stamp_in_name(text)
 

@@ -63,7 +63,9 @@ def _refuse_external_data(path: Path) -> None:
         if not isinstance(link, h5py.HardLink):
             return name if isinstance(link, h5py.ExternalLink) else None
         item = file[name]
-        return name if isinstance(item, h5py.Dataset) and (item.external or item.is_virtual) else None
+        return (
+            name if isinstance(item, h5py.Dataset) and (item.external or item.is_virtual) else None
+        )
 
     try:
         with h5py.File(path, "r", locking=False) as file:

@@ -1,14 +1,17 @@
 """Hotspot tables: FIRMS, CWFIS, NOAA HMS and CSPP AFIMG."""
 
 import csv
+import math
 from dataclasses import dataclass
 from datetime import date, datetime, tzinfo
 from functools import cache
 from pathlib import Path
 
-from ..config.reading import Input
+import numpy as np
+
+from ..config.reading import GridSettings, Input
 from ..errors import InputError
-from ..geo.grid import Grid
+from ..geo.grid import Grid, transformer
 from ..hotspots import Hotspot, in_order, positions
 from ..text import decode, printable
 from . import names, table_values
@@ -91,7 +94,9 @@ def _parse(path: Path, text: str, layout: Layout, settings: Input) -> Table:
 def _hotspot(row: dict[str, str], when: str, provider: str) -> Hotspot:
     latitude, longitude = number(row["latitude"]), number(row["longitude"])
     if latitude is None or longitude is None or abs(latitude) > 90 or not -180 <= longitude <= 360:
-        raise ValueError(f"({row['latitude']!r}, {row['longitude']!r}) is no latitude and longitude")
+        raise ValueError(
+            f"({row['latitude']!r}, {row['longitude']!r}) is no latitude and longitude"
+        )
 
     def measured(*columns: str) -> float | None:
         value = number(next((row[name] for name in columns if name in row), ""))
@@ -136,3 +141,17 @@ def by_day(table: Table, grid: Grid, zone: tzinfo) -> dict[date, list[Hotspot]]:
         if keep:
             days[day_of(spot.time)].append(spot)
     return days
+
+
+def grid_around(hotspots: list[Hotspot]) -> GridSettings:
+    """An equal-area grid with a margin around the hotspots; degrees where they span too much."""
+    longitude, latitude = positions(hotspots)
+    if np.ptp(longitude) > 120 or np.ptp(latitude) > 70:
+        return GridSettings(crs="EPSG:4326", bounds=(-180, -90, 180.05, 90), resolution=0.05)
+    lon, lat = (round(float(d.min() + d.max()) / 2, 1) for d in (longitude, latitude))
+    crs = f"+proj=laea +lat_0={lat} +lon_0={lon} +datum=WGS84"
+    x, y = (v / 1000 for v in transformer("EPSG:4326", crs).transform(longitude, latitude))
+    km = math.ceil(max(np.ptp(x), np.ptp(y), 1) / 5000)
+    west, south = (1000.0 * km * (math.floor(v.min() / km) - 25) for v in (x, y))
+    east, north = (1000.0 * km * (math.ceil(v.max() / km) + 25) for v in (x, y))
+    return GridSettings(crs=crs, bounds=(west, south, east, north), resolution=1000 * km)

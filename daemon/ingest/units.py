@@ -85,7 +85,7 @@ def choose_unit(values: Band, layer: Layer, role: Role, settings: Input, dark: b
     low, middle, high = np.percentile(values, (2, 50, 98)) if values.size else (np.nan,) * 3
     unpacked = _packing(layer, role, settings) == (1, 0)
     eight_bit = np.dtype(layer.dtype).itemsize == 1 and unpacked
-    if eight_bit or (thermal and not configured and -0.5 < low and high < 3 and not spelled):
+    if eight_bit or (thermal and not configured and low > -0.5 and high < 3 and not spelled):
         raise refuse(
             "is a stretched picture, not measurements. Save the data itself: in satpy, "
             "`save_datasets(enhance=False, dtype=numpy.float32)`"

@@ -88,7 +88,8 @@ class DropFolder(events.FileSystemEventHandler):
         return Scan(whole, unsettled, readable)
 
     def seconds_to_next_scan(self, scan: Scan) -> float:
-        return _POLL if scan.unsettled else self._config.watch.scan_seconds
+        watch = self._config.watch
+        return min(_POLL, watch.settle_seconds) if scan.unsettled else watch.scan_seconds
 
     def _stillness_needed(self, path: Path) -> float:
         usual = self._config.watch.settle_seconds
@@ -102,7 +103,9 @@ class DropFolder(events.FileSystemEventHandler):
             if kind in ("deleted", "moved") and path == str(self._config.station.drop):
                 self._watched = None  # a new folder may reuse the old one's inode
         elif kind == "moved":
-            self._activity[os.fsdecode(event.dest_path)] = doing if doing == "writing" else "arrived"
+            self._activity[os.fsdecode(event.dest_path)] = (
+                doing if doing == "writing" else "arrived"
+            )
         elif kind == "created":
             self._activity[path] = "arrived"
         elif kind == "opened" and doing != "writing":

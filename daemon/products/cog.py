@@ -18,6 +18,10 @@ _BLOCK = 512
 Raster = NDArray[Any]
 
 
+def overview_count(shape: tuple[int, int]) -> int:
+    return ((max(shape) - 1) // _BLOCK).bit_length()
+
+
 def cog(
     values: Raster,
     grid: Grid,
@@ -34,7 +38,7 @@ def cog(
     bands = values.reshape(-1, *grid.shape)
     rows, columns = np.divmod(np.flatnonzero(precious(values)) if precious else [], grid.width)
     levels, step = [bands], 1
-    while max(levels[-1].shape) > _BLOCK:
+    for _ in range(overview_count(grid.shape)):
         step *= 2
         levels.append(np.ascontiguousarray(levels[-1][:, ::2, ::2]))
         if rows.size:
@@ -72,7 +76,9 @@ def _vrt(
         child.text = str(text)
         return child
 
-    root = ElementTree.Element("VRTDataset", rasterXSize=f"{grid.width}", rasterYSize=f"{grid.height}")
+    root = ElementTree.Element(
+        "VRTDataset", rasterXSize=f"{grid.width}", rasterYSize=f"{grid.height}"
+    )
     add(root, "SRS", grid.crs)
     add(root, "GeoTransform", ", ".join(repr(float(c)) for c in grid.transform.to_gdal()))
     metadata = add(root, "Metadata")

@@ -89,7 +89,11 @@ def _vector_files(view: DayView) -> dict[str, bytes]:
         "fires": ("MultiPolygon", _FIRE_TYPES, view.fires),
         "hotspots": ("Point", _HOTSPOT_TYPES, hotspots),
     }
-    bulletin = {"summary": summary, "title": title(summary), "sections": _bulletin_sections(view.fires)}
+    bulletin = {
+        "summary": summary,
+        "title": title(summary),
+        "sections": _bulletin_sections(view.fires),
+    }
     return files | {
         "fires.geojson": formats.as_geojson(view.fires, about),
         "fires.gpkg": formats.as_geopackage(layers, as_tags(summary)),

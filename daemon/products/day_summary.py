@@ -53,7 +53,9 @@ def describe_day(
         "notes": notes,
         "regions": by_region,
         "landcover": by_class,
-        "passes": [{k: v for k, v in s.items() if k not in ("parameters", "notes")} for s in passes],
+        "passes": [
+            {k: v for k, v in s.items() if k not in ("parameters", "notes")} for s in passes
+        ],
         "inputs": [file for scene in passes for file in scene["inputs"]] + evidence.tables,
         "parameters": {
             **{scene["algorithm"]: scene["parameters"] for scene in passes},

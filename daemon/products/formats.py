@@ -31,7 +31,9 @@ def as_csv(columns: Sequence[str], rows: Iterable[Mapping[str, Any]], simulated:
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow([*columns, *["simulated"] * simulated])
-    writer.writerows([*(inert(row[name]) for name in columns), *["true"] * simulated] for row in rows)
+    writer.writerows(
+        [*(inert(row[name]) for name in columns), *["true"] * simulated] for row in rows
+    )
     return out.getvalue().encode()
 
 

@@ -65,7 +65,9 @@ def scale_bar(draw: ImageDraw.ImageDraw, size: tuple[int, int], km_per_dot: floa
     km = _round_below(size[0] * km_per_dot / 5)
     length, right, bottom = km / km_per_dot, size[0] - 14, size[1] - 12
     left = right - length
-    draw.rectangle((min(left, right - 56) - 6, bottom - 24, right + 6, bottom + 6), (255,) * 3 + (220,))
+    draw.rectangle(
+        (min(left, right - 56) - 6, bottom - 24, right + 6, bottom + 6), (255,) * 3 + (220,)
+    )
     draw.rectangle((left, bottom - 4, right, bottom), _INK)
     draw.text((right, bottom - 8), f"{km:g} km", _INK, font(12), anchor="rs")
 

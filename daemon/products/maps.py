@@ -83,12 +83,18 @@ def _ground(content: MapContent, size: tuple[int, int]) -> Image.Image:
     if content.picture is None:
         image = Image.new("RGB", size, palette.NO_PICTURE_COLOUR)
     else:
-        image = Image.merge("RGB", [Image.fromarray(p) for p in resized(content.picture, height, width)])
+        image = Image.merge(
+            "RGB", [Image.fromarray(p) for p in resized(content.picture, height, width)]
+        )
     veil = Image.fromarray(palette.sky_overlay(resized(content.classes, height, width)))
     image.paste(veil, mask=veil)
     if content.scars is not None:
         days = resized_sparse(content.scars, height, width)
-        colours = palette.scar_colours(*content.dates) if content.dates else palette.ramp(np.full(367, 0.6))
+        colours = (
+            palette.scar_colours(*content.dates)
+            if content.dates
+            else palette.ramp(np.full(367, 0.6))
+        )
         layer = Image.fromarray(colours.take(days, axis=0))
         image.paste(layer, mask=Image.fromarray(days > 0))
     return image
@@ -136,7 +142,10 @@ def _labels(
 def _legend(content: MapContent) -> list[furniture.Entry]:
     entries: list[furniture.Entry] = []
     if not content.is_season:
-        entries += [("Hotspot", [palette.HOTSPOT_COLOUR]), ("Cloud or snow", [palette.CLOUD_COLOUR])]
+        entries += [
+            ("Hotspot", [palette.HOTSPOT_COLOUR]),
+            ("Cloud or snow", [palette.CLOUD_COLOUR]),
+        ]
     entries.append(("No data" if content.is_season else "Not observed", palette.UNSEEN_COLOURS * 4))
     if content.picture is not None:
         entries.append(("Vegetation", [(68, 116, 60)]))

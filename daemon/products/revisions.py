@@ -54,5 +54,7 @@ def republish_missing(station: Station) -> None:
         for kind in ("daily", "season"):
             for product in products.of_kind(station.ledger, kind):
                 folder = station.config.station.products / product.folder
-                if not all((folder / name).exists() for name in station.ledger.layers(product.owner)):
+                if not all(
+                    (folder / name).exists() for name in station.ledger.layers(product.owner)
+                ):
                     products.set_published(station.ledger, product, False)

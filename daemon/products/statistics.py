@@ -33,7 +33,10 @@ def breakdown(
     by_region = rows(regions.labels, [{"region": name} for name in (OUTSIDE, *regions.names)])
     by_class = rows(
         cover.classes,
-        [{"class": code, "name": name} for code, name in zip(cover.codes, cover.names, strict=True)],
+        [
+            {"class": code, "name": name}
+            for code, name in zip(cover.codes, cover.names, strict=True)
+        ],
     )
     return totals, by_region[1:] + by_region[:1] if regions.names else [], by_class
 

@@ -53,7 +53,9 @@ def dips(days: dict[date, dict[str, Any]]) -> dict[date, str]:
             missing = facts["not_observed_fraction"] > _INCOMPLETE
             cloudy = facts["cloud_fraction"] > _CLOUDY * (1 - facts["not_observed_fraction"])
             if cloudy or missing:
-                causes[day] = "both" if cloudy and missing else "cloud" if cloudy else "missing data"
+                causes[day] = (
+                    "both" if cloudy and missing else "cloud" if cloudy else "missing data"
+                )
     return causes
 
 
@@ -64,7 +66,11 @@ def daily(evidence: SeasonEvidence) -> Figure | None:
     counts = [facts["hotspots"] for facts in evidence.days.values()]
     axes.bar(list(evidence.days), counts, 1, color=ORANGE)
     causes, below = dips(evidence.days), -0.04 * max(*counts, 1)
-    for cause, marker, colour in (("cloud", "o", BLUE), ("missing data", "x", "k"), ("both", "s", GREY)):
+    for cause, marker, colour in (
+        ("cloud", "o", BLUE),
+        ("missing data", "x", "k"),
+        ("both", "s", GREY),
+    ):
         marked = [day for day, why in causes.items() if why == cause]
         axes.plot(marked, [below] * len(marked), marker, color=colour, ms=4, label=cause)
     axes.set(ylabel="Hotspots", ylim=(2 * below, None))

@@ -1,36 +1,17 @@
-"""When a season's map is due, and its commit."""
-
-from datetime import UTC, timedelta
+"""Map a season and commit the result."""
 
 import structlog
 
 from ...state import days, products, seasons
 from ...state.blobs import sha256
-from ...state.ledger import Ledger
-from ..clock import local_moment
-from ..config import Config
 from ..errors import ScarwatchError
 from ..products.revisions import next_revision, publish, record_revision
 from ..station import Station, digest
+from .due import season_end, unmapped
 
 log = structlog.get_logger()
 
 _RETRY_SECONDS = 3600
-
-
-def season_end(config: Config, season: int) -> float:
-    """Noon UTC on the next day, by when the last day is over in every time zone."""
-    return local_moment(config.season.calendar.last_day(season) + timedelta(1), UTC) + 43200
-
-
-def unmapped(ledger: Ledger, config: Config, now: float) -> list[seasons.Season]:
-    """The seasons that are over, and whose days have changed since their last map."""
-    return [
-        season
-        for season in seasons.every(ledger)
-        if season.version and season.mapped != season.version
-        if now >= season_end(config, season.season)
-    ]
 
 
 def map_due_seasons(station: Station, *, only_complete: bool = False) -> None:
@@ -45,7 +26,9 @@ def map_due_seasons(station: Station, *, only_complete: bool = False) -> None:
             make_season_map(station, season.season)
         except Exception as error:  # whatever it is, the daily work must go on
             known = isinstance(error, ScarwatchError | OSError)
-            log.error("season map failed", season=season.season, reason=str(error), exc_info=not known)
+            log.error(
+                "season map failed", season=season.season, reason=str(error), exc_info=not known
+            )
             with ledger.transaction():
                 seasons.failed(ledger, season.season, str(error), now)
 

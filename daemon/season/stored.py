@@ -127,7 +127,10 @@ def _pair(
 
 def _differencing(station: Station, composites: StoredComposites, year: int) -> Pixels | None:
     """Possible only once the following May has been seen."""
-    calendar, share = station.config.season.calendar, station.config.rules.differencing.relative_drop
+    calendar, share = (
+        station.config.season.calendar,
+        station.config.rules.differencing.relative_drop,
+    )
     pairs = [(date(y - 1, m, d), date(y, m, d)) for y, m, d in ((year, 9, 11), (year + 1, 5, 21))]
     if not all(s in composites.starts(calendar.season_of(s)) for pair in pairs for s in pair):
         return None

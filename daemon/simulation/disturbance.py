@@ -66,6 +66,8 @@ def log_season(rng: np.random.Generator, land: Land, cut_on: Ordinals, year: int
     """Fell rectangular blocks of 1 to 12 km² through the summer."""
     for _ in range(max(1, cut_on.size // 9000)):
         row, column = (int(rng.integers(0, side)) for side in cut_on.shape)
-        block = np.s_[row : row + int(rng.integers(2, 8)), column : column + int(rng.integers(2, 8))]
+        block = np.s_[
+            row : row + int(rng.integers(2, 8)), column : column + int(rng.integers(2, 8))
+        ]
         day = date(year, 5, 1).toordinal() + int(rng.integers(0, 140))
         cut_on[block] = np.where(land.burnable[block], np.minimum(cut_on[block], day), NEVER)

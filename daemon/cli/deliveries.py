@@ -1,0 +1,87 @@
+"""`scarwatch deliveries`: list, retry, cancel and test. All are safe while the service runs."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import ConfigError, ScarwatchError
+from .common import DEFAULT_CONFIG, AsJson, ConfigPath, print_json, settings
+
+app = typer.Typer(help="List, retry, cancel and test deliveries.", no_args_is_help=True)
+Ids = Annotated[list[int] | None, typer.Argument(metavar="[ID]...", show_default=False)]
+AgencyName = Annotated[str | None, typer.Option(help="All of this agency's pending deliveries.")]
+
+
+@app.command("list")
+def list_deliveries(
+    config: ConfigPath = DEFAULT_CONFIG,
+    everything: Annotated[bool, typer.Option("--all", help="Finished ones too.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Show the deliveries that are pending."""
+    from ...state import ledger, outbox
+    from ..monitoring.status import readable
+
+    with ledger.visiting(settings(config).station.state) as state:
+        rows = outbox.every(state) if everything else outbox.pending(state)
+    if as_json:
+        return print_json([readable(row.facts()) for row in rows])
+    for row in rows:
+        print(
+            f"{row.id:>6}  {row.status:<10}  {row.kind}/{row.name}  revision {row.revision}  "
+            f"{row.agency}  tries {row.attempts}  {row.error or ''}".rstrip()
+        )
+    if not rows:
+        print("Nothing is pending.")
+
+
+@app.command()
+def retry(ids: Ids = None, agency: AgencyName = None, config: ConfigPath = DEFAULT_CONFIG) -> None:
+    """Make pending or cancelled deliveries due now."""
+    print(f"{_change('retry', ids, agency, config)} due now; the service will send them.")
+
+
+@app.command()
+def cancel(ids: Ids = None, agency: AgencyName = None, config: ConfigPath = DEFAULT_CONFIG) -> None:
+    """Give up on pending deliveries."""
+    print(f"{_change('cancel', ids, agency, config)} cancelled.")
+
+
+def _change(action: str, ids: list[int] | None, agency: str | None, config: Path) -> int:
+    from ...state import ledger, outbox
+
+    if bool(ids) == bool(agency):
+        raise ConfigError("give delivery ids, or --agency; `scarwatch deliveries list` shows both")
+    change = outbox.retry if action == "retry" else outbox.cancel
+    with ledger.visiting(settings(config).station.state, outbox=True) as state, state.transaction():
+        if agency:
+            rows = [row for row in outbox.pending(state) if row.agency == agency]
+        else:
+            rows = [row for row in outbox.every(state) if row.id in (ids or ())]
+        changed = {row.id for row in rows if change(state, row)}
+        if (left := sorted(set(ids or ()) - changed)) or not changed:
+            raise ScarwatchError(
+                f"there is nothing to {action} for {agency or ', '.join(map(str, left))}, so nothing "
+                "was changed. See `scarwatch deliveries list --all`"
+            )
+    return len(changed)
+
+
+@app.command()
+def test(agency: str, config: ConfigPath = DEFAULT_CONFIG) -> None:
+    """Send one agency a message that is marked as a test."""
+    import time
+
+    from ..delivery import transports
+    from ..delivery.package import trial_package
+
+    loaded = settings(config)
+    known = {entry.name: entry for entry in loaded.agency}
+    if agency not in known:
+        raise ConfigError(
+            f"{config}: has no agency {agency!r}. It has: {', '.join(known) or 'none'}"
+        )
+    stamp = time.strftime("%Y%m%dT%H%M%SZ", time.gmtime())
+    transports.send(trial_package(known[agency], loaded.station.name, stamp), known[agency], loaded)
+    print(f"The test reached {agency}.")

@@ -1,0 +1,83 @@
+"""Commands on loose imagery and tables."""
+
+import sys
+from datetime import datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import ConfigError
+from .common import LandCover, OptionalConfig, Out, progress_bar, settings, write_files
+
+Files = Annotated[list[Path], typer.Argument(metavar="FILE...")]
+Algorithm = StrEnum("Algorithm", ["cfda", "igbp"])
+Sensor = StrEnum("Sensor", ["avhrr", "viirs", "modis", "abi"])
+SensorOption = Annotated[
+    Sensor | None, typer.Option(case_sensitive=False, help="Whose channel numbers the files use.")
+]
+
+
+def init(
+    samples: Annotated[
+        list[Path], typer.Option("--from", metavar="FILE...", help="One scene, or hotspot tables.")
+    ],
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path(),
+) -> None:
+    """Write a commented station.toml that fits your files."""
+    from ..starter import starter_config
+
+    target = folder / "station.toml"
+    if target.exists():
+        raise ConfigError(f"{target}: exists already and was left alone. Name another folder")
+    text = starter_config(samples, settings(None))
+    (folder / "drop").mkdir(parents=True, exist_ok=True)
+    target.write_text(text, encoding="utf-8")
+    print(f"Wrote {target}. Put files in {folder / 'drop'}, and start: scarwatch run -c {target}")
+
+
+def inspect(paths: Files, sensor: SensorOption = None, config: OptionalConfig = None) -> None:
+    """Show how files are understood: channels, units, time and grid."""
+    from ..ingest import inspection
+    from ..standalone import expand
+
+    loaded, refused = settings(config, input={"sensor": sensor and sensor.value}), False
+    for account in inspection.inspect(expand(paths, loaded), loaded):
+        if isinstance(account, Exception):
+            print(f"error: {account}", file=sys.stderr)
+            refused = True
+        else:
+            print("\n".join(account))
+    raise typer.Exit(int(refused))
+
+
+def detect(
+    paths: Files,
+    out: Out,
+    landcover: LandCover = None,
+    algorithm: Annotated[
+        Algorithm | None, typer.Option(help="The detector; cfda by default.")
+    ] = None,
+    sensor: SensorOption = None,
+    date: Annotated[
+        datetime | None,
+        typer.Option(
+            formats=["%Y-%m-%d", "%Y%m%d"], help="The scene's day, or the tables' day to map."
+        ),
+    ] = None,
+    config: OptionalConfig = None,
+) -> None:
+    """Find the hotspots in files. Several days each get a folder."""
+    from .. import standalone
+
+    loaded = settings(
+        config,
+        station={"landcover": landcover},
+        input={"sensor": sensor and sensor.value},
+        detection={"algorithm": algorithm and algorithm.value},
+    )
+    with progress_bar("Detecting") as update:
+        for day, count, files in standalone.detect(paths, loaded, date.date() if date else None):
+            write_files(out if count == 1 else out / str(day), files)
+            update(total=count, advance=1)

@@ -1,0 +1,169 @@
+"""Work through the outbox. Each agency has a thread of its own, so none can delay another."""
+
+import json
+import random
+import threading
+import time
+from collections.abc import Callable
+from functools import cache
+
+import structlog
+
+from ...state import ledger, outbox, products
+from ..clock import Clock
+from ..config import Config
+from ..config.agencies import Agency
+from ..errors import DeliveryError
+from ..geo.grid import Grid
+from ..geo.site import Site
+from ..products.day_files import title
+from . import transports
+from .cut import RegionCut
+from .package import Package, make_package
+
+log = structlog.get_logger()
+
+_POLL_SECONDS = 1  # so that a retry asked for from another process is soon noticed
+_LONGEST_HOLD = 6 * 3600  # seconds of Retry-After that are honoured
+
+
+class Courier:
+    def __init__(
+        self, agency: Agency, config: Config, clock: Clock, site_on: Callable[[Grid], Site]
+    ) -> None:
+        self.agency, self._config, self._clock, self._site_on = agency, config, clock, site_on
+        self._cut: RegionCut | None = None
+
+    def deliver_due(self, state: ledger.Ledger, stopping: Callable[[], bool] = bool) -> None:
+        """Send what is due. A failure ends the round, since the next would only fail as slowly."""
+        while not stopping() and (row := outbox.next_due(state, self.agency.name, self._clock())):
+            if not self._deliver(state, row):
+                return
+
+    def _deliver(self, state: ledger.Ledger, row: outbox.Delivery) -> bool:
+        where = {
+            "agency": row.agency,
+            "product": f"{row.kind}/{row.name}",
+            "revision": row.revision,
+        }
+        try:
+            package, news, is_news = self._prepare(state, row)
+            if is_news:
+                transports.send(package, self.agency, self._config)
+        except Exception as error:
+            hold = min(getattr(error, "retry_after", None) or 0, _LONGEST_HOLD)
+            wait = max(self._backoff(row.attempts), hold)
+            known = isinstance(error, DeliveryError)
+            log.warning(
+                "delivery failed",
+                **where,
+                reason=str(error),
+                retry_in=round(wait),
+                exc_info=not known,
+            )
+            with state.transaction():
+                outbox.failed(state, row, str(error), self._clock(), wait, hold)
+            return False
+        with state.transaction():
+            outbox.finished(state, row, "delivered" if is_news else "skipped", news, self._clock())
+            if is_news and row.attempts:  # the server is back
+                outbox.hasten(state, row.agency)
+        log.info("delivered" if is_news else "nothing new to deliver", **where)
+        return True
+
+    def _backoff(self, attempts: int) -> float:
+        settings = self._config.delivery
+        ceiling = settings.first_retry_seconds * 2.0 ** min(attempts, 30)
+        return min(ceiling, settings.longest_retry_seconds) * random.uniform(0.5, 1)
+
+    def _prepare(self, state: ledger.Ledger, row: outbox.Delivery) -> tuple[Package, str, bool]:
+        """Always from the newest revision, so that an older one cannot follow it."""
+        with state.snapshot():
+            product = products.find(state, row.kind, row.name)
+            assert product
+            files, news = products.contents(state, product), product.news
+        if self.agency.region:
+            if self._cut is None:
+                site = self._site_on(Grid.from_json(state.meta("grid")))
+                self._cut = RegionCut(site, self.agency.region)
+            files, news = (self._cut.day if row.kind == "daily" else self._cut.season)(files)
+        summary = json.loads(files["summary.json"])
+        sent = outbox.last_sent(state, row)
+        is_news = sent is None or sent.digest != news
+        if self.agency.only_new_fires and row.kind == "daily":
+            news, told = " ".join(summary["new_fires"]), (sent and sent.digest) or ""
+            is_news = bool(set(news.split()) - set(told.split()))
+        return (
+            make_package(self.agency, product.folder, title(summary), summary, files),
+            news,
+            is_news,
+        )
+
+
+def couriers_for(config: Config, clock: Clock) -> list[Courier]:
+    site_on = cache(lambda grid: Site(config.station, grid))
+    return [Courier(agency, config, clock, site_on) for agency in config.agency]
+
+
+class Dispatch:
+    """The couriers' threads."""
+
+    def __init__(self) -> None:
+        self._threads: dict[str, threading.Thread] = {}
+        self._stop = threading.Event()
+        self._bells: list[threading.Event] = []
+
+    def start(self, config: Config, clock: Clock, *, once: bool = False) -> None:
+        """Replace any running couriers. With `once`, each makes one round and ends."""
+        self._stop.set()
+        self.ring()
+        self._stop, self._bells = threading.Event(), []
+        for courier in couriers_for(config, clock):
+            name, bell = courier.agency.name, threading.Event()
+            work = (courier, config, self._threads.get(name), self._stop, bell, once)
+            self._threads[name] = threading.Thread(target=_work, args=work, daemon=True)
+            self._threads[name].start()
+            self._bells.append(bell)
+
+    def ring(self) -> None:
+        for bell in self._bells:
+            bell.set()
+
+    def wait(self, seconds: float | None = None) -> None:
+        deadline = None if seconds is None else time.monotonic() + seconds
+        for thread in self._threads.values():
+            thread.join(deadline and max(deadline - time.monotonic(), 0))
+
+    def stop(self, seconds: float) -> None:
+        """A delivery still under way after `seconds` is abandoned, and sent again next time."""
+        self._stop.set()
+        self.ring()
+        self.wait(seconds)
+
+
+def _work(
+    courier: Courier,
+    config: Config,
+    predecessor: threading.Thread | None,
+    stop: threading.Event,
+    bell: threading.Event,
+    once: bool,
+) -> None:
+    if predecessor:  # two at once could land an older revision on top of a newer
+        predecessor.join()
+    hastened = False
+    while not stop.is_set():
+        bell.clear()
+        try:
+            with ledger.visiting(config.station.state, outbox=True) as state:
+                if not hastened:  # a restart or a reload may have mended the fault
+                    outbox.hasten(state, courier.agency.name)
+                    hastened = True
+                courier.deliver_due(state, stop.is_set)
+        except Exception as error:
+            log.error("the outbox is out of reach", agency=courier.agency.name, reason=str(error))
+            # A delivery that cannot be recorded would otherwise be repeated every second.
+            stop.wait(0 if once else 12 * config.delivery.first_retry_seconds)
+        if once:
+            return
+        bell.wait(min(_POLL_SECONDS, config.delivery.first_retry_seconds))

@@ -1,0 +1,105 @@
+"""A product cut to one region, made from the whole product's own files."""
+
+import json
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ...algorithms.arrays import Mask
+from ...state.blobs import sha256
+from ..errors import ConfigError
+from ..geo.polygons import covered_pixels, on_grid
+from ..geo.site import Site
+from ..products import formats
+from ..products.cog import read_cog
+from ..products.day_files import day_files
+from ..products.day_summary import statement
+from ..products.palette import FIRE, NOT_OBSERVED
+from ..products.season_files import season_files, season_statement
+from ..products.statistics import coverage
+from ..products.views import DayView, Feature, SeasonView
+from ..station import digest
+
+Files = dict[str, bytes]
+
+
+class RegionCut:
+    def __init__(self, site: Site, name: str) -> None:
+        if name not in site.regions.names:
+            raise ConfigError(f"there is no region {name!r} on the grid; correct the agency's")
+        self._site, self._name = site, name
+        self._shape = site.regions.shapes[site.regions.names.index(name)]
+        # A shore pixel whose centre is in no region goes to each region that touches it.
+        touched = covered_pixels(self._shape, site.grid, touched=True)
+        shore = touched[site.regions.labels.ravel()[touched] == 0]
+        pixels = np.append(covered_pixels(self._shape, site.grid), shore)
+        rows, columns = np.divmod(pixels if pixels.size else touched, site.grid.width)
+        top, left = int(rows.min()), int(columns.min())
+        self._window = np.s_[top : int(rows.max()) + 1, left : int(columns.max()) + 1]
+        self.grid = site.grid.window(*self._window)
+        self._inside: Mask = np.zeros(self.grid.shape, bool)
+        self._inside[rows - top, columns - left] = True
+        self._borders = [border - (left, top) for border in site.borders]
+
+    def _raster(self, content: bytes, outside: int = 0) -> Any:
+        values = read_cog(content)[0][..., *self._window]
+        return np.where(self._inside, values, values.dtype.type(outside))
+
+    def _touching(self, features: list[Feature]) -> list[Feature]:
+        placed = on_grid(np.array([f.shape for f in features], object), self._site.grid)
+        hits = shapely.intersects(placed, self._shape)
+        return [feature for feature, hit in zip(features, hits, strict=True) if hit]
+
+    def _area(self, mask: Mask) -> float:
+        return round(float(self.grid.areas_ha(np.flatnonzero(mask)).sum()), 1)
+
+    def _summary(self, files: Files) -> dict[str, Any]:
+        """The totals are replaced by the caller. Passes, funnel and inputs stay the station's."""
+        summary: dict[str, Any] = json.loads(files["summary.json"])
+        rows = [row for row in summary["regions"] if row["region"] == self._name]
+        return summary | {"region": self._name, "regions": rows, "landcover": []}
+
+    def day(self, files: Files) -> tuple[Files, str]:
+        """The files, and a digest of what they say of the region."""
+        classes = self._raster(files["hotspots.tif"], NOT_OBSERVED)
+        scars = self._raster(files["scars.tif"])
+        picture = self._raster(files["image.tif"]) if "image.tif" in files else None
+        spots = [spot["properties"] for spot in json.loads(files["hotspots.geojson"])["features"]]
+        under = self.grid.pixels_at(
+            *(np.array([s[k] for s in spots]) for k in ("longitude", "latitude"))
+        )
+        spots = [s for s, p in zip(spots, under, strict=True) if p >= 0 and self._inside.flat[p]]
+        fires = self._touching(formats.from_geojson(files["fires.geojson"]))
+
+        summary = self._summary(files) | coverage(classes[self._inside])
+        summary |= {
+            "hotspots": len(spots),
+            "hotspot_pixels": int(np.count_nonzero(classes == FIRE)),
+            "hotspot_area_ha": self._area(classes == FIRE),
+            "scar_area_ha": summary["scar_area_ha"] and self._area(scars > 0),
+        }
+        summary["statement"] = statement(summary)
+        rasters = sha256(classes.tobytes() + scars.tobytes())
+        news = digest([rasters, spots, [fire.properties for fire in fires]])
+        view = DayView(self.grid, self._borders, summary, classes, spots, scars, fires, picture)
+        return day_files(view), news
+
+    def season(self, files: Files) -> tuple[Files, str]:
+        burned = self._raster(files["burned.tif"], NOT_OBSERVED)
+        burns = self._touching(formats.read_geopackage(files["burns.gpkg"]))
+        summary = self._summary(files)
+        area = summary["burned_area_ha"] and self._area(burned == 1)
+        no_data = round(float(np.mean(burned[self._inside] == NOT_OBSERVED)), 4)
+        own = summary["regions"][0] if summary["regions"] else {}
+        summary |= {
+            "burned_area_ha": area,
+            "burns": len(burns),
+            "no_data_fraction": no_data,
+            "hotspots": own.get("hotspots"),
+            "areas": {name: own.get(name) for name in summary["areas"]},
+            "statement": season_statement(area, len(burns), no_data),
+        }
+        dates, loss = self._raster(files["burn_date.tif"]), self._raster(files["ndvi_loss.tif"])
+        view = SeasonView(self.grid, self._borders, summary, burned, dates, loss, burns, None)
+        return season_files(view, {}), sha256(burned.tobytes())

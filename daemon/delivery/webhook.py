@@ -1,0 +1,47 @@
+"""Delivery as one signed HTTP POST."""
+
+import base64
+import hmac
+import json
+import ssl
+import time
+from email.utils import parsedate_to_datetime
+
+import httpx
+
+from ..config import Config
+from ..config.agencies import Agency
+from ..errors import DeliveryError
+from .package import MANIFEST, Package
+
+
+def send(package: Package, agency: Agency, config: Config) -> None:
+    files = {n: base64.b64encode(c).decode() for n, c in package.files.items() if n != MANIFEST}
+    message = {"manifest": package.manifest, "summary": package.summary, "files": files}
+    body = json.dumps(message).encode()
+    headers = {"Content-Type": "application/json", "Idempotency-Key": package.key}
+    if agency.secret:
+        signature = hmac.new(agency.secret.read().encode(), body, "sha256").hexdigest()
+        headers["X-Scarwatch-Signature"] = f"sha256={signature}"
+    # Streamed so that the answer's body, which may be endless or echo a secret, is never read.
+    with httpx.stream(
+        "POST", agency.url, content=body, headers=headers,
+        timeout=config.delivery.timeout_seconds,
+        verify=ssl.create_default_context(cafile=agency.ca_file),
+    ) as response:  # fmt: skip
+        if not response.is_success:
+            advice = "; redirects are not followed, so correct the url" * response.is_redirect
+            raise DeliveryError(
+                f"the server answered HTTP {response.status_code}{advice}",
+                retry_after(response.headers.get("Retry-After", "")),
+            )
+
+
+def retry_after(header: str) -> float | None:
+    """Seconds, from either form of the header."""
+    try:
+        if header.strip().isdecimal():
+            return float(header)
+        return max(parsedate_to_datetime(header).timestamp() - time.time(), 0)
+    except ValueError:
+        return None
