@@ -19,7 +19,7 @@ lint: .venv/installed-dev
 	mkdir -p $(TYPED)
 	for package in algorithms state daemon; do ln -sfn ../../../$$package $(TYPED)/$$package; done
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p scarwatch
-	cd build/typed && PYTHONPATH=. ../../$(BIN)/lint-imports --config ../../pyproject.toml
+	cd build/typed && PYTHONPATH=. ../../$(BIN)/lint-imports ../../pyproject.toml
 
 bench: .venv/installed-dev
 	cd tests && ../$(BIN)/python -m benchmarks.speed $(ARGS)

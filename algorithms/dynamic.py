@@ -152,7 +152,7 @@ def _carry_forward(
     before: Band, today: Band, tests: Bytes, wildland: Mask, latest: Band, sums: Sums
 ) -> None:
     for y in prange(today.shape[0]):
-        sum_before = sum_today = 0.0
+        sum_before = sum_today = np.float64(0)
         for x in range(today.shape[1]):
             seen = (tests[y, x] != 0) & np.isfinite(today[y, x])
             latest[y, x] = today[y, x] if seen else before[y, x]

@@ -18,7 +18,7 @@ _SAME_KM, _SAME_MINUTES = 0.1, 6
 
 @dataclass(slots=True)
 class Hotspot:
-    """`time` is ISO 8601 in UTC, or a date alone. `side_km` is the footprint, where that matters."""
+    """`time` is ISO 8601 in UTC, or a date alone. `side_km` is its footprint, or 0."""
 
     latitude: float
     longitude: float

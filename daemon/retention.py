@@ -2,6 +2,7 @@
 
 import shutil
 from datetime import timedelta
+from itertools import islice, pairwise
 
 import numpy as np
 import structlog
@@ -52,10 +53,8 @@ def _fold(ledger: Ledger, scene: inputs.Pass, season: int) -> None:
 def forget_old_seasons(station: Station) -> None:
     """Oldest first, and never one that an agency is still owed or that the next map needs."""
     ledger, calendar = station.ledger, station.config.season.calendar
-    known = seasons.every(ledger)
-    for season, following in zip(
-        known[: -station.config.retention.seasons], known[1:], strict=False
-    ):
+    known, keep = seasons.every(ledger), station.config.retention.seasons
+    for season, following in islice(pairwise(known), max(len(known) - keep, 0)):
         own = days.of_season(ledger, season.season)
         first, last = own[0].day, own[-1].day
         owed = any(str(first) <= row.name <= str(last) for row in outbox.pending(ledger))

@@ -159,7 +159,7 @@ class Service:
             scan = self._drop.scan()
 
     def _wait(self, seconds: float, *, fully: bool = False) -> set[str]:
-        calls, until = set(), time.monotonic() + seconds
+        calls, until = set[str](), time.monotonic() + seconds
         try:
             while not self._stop_asked:
                 left = max(until - time.monotonic(), 0) if fully or not calls else 0

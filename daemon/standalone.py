@@ -99,7 +99,7 @@ def detect(
         view = DayView(
             grid, site.borders, describe_day(evidence, site, config, None), evidence.classes,
             hotspot_records(evidence.hotspots, site), None, None,
-            look and palette.false_colour(look.ndvi, look.brightness),
+            palette.false_colour(look.ndvi, look.brightness) if look else None,
         )  # fmt: skip
         yield current, len(days), day_files(view)
 

@@ -67,8 +67,8 @@ class Station:
         for agency in self.config.agency:
             if agency.region and agency.region not in regions:
                 raise ConfigError(
-                    f"agency {agency.name!r}: {settings.regions} has no region {agency.region!r} on "
-                    f"the station's grid. Choose from: {', '.join(regions)}"
+                    f"agency {agency.name!r}: {settings.regions} has no region {agency.region!r} "
+                    f"on the station's grid. Choose from: {', '.join(regions)}"
                 )
 
 

@@ -50,10 +50,16 @@ class TableDay:
 
 def _passes(ledger: Ledger, where: str, *values: Any) -> list[Pass]:
     rows = ledger.rows(f"SELECT * FROM passes WHERE {where} ORDER BY day, acquired, key", *values)
-    return [
-        Pass(*(key, date.fromisoformat(day), *plain, json.loads(replaced), json.loads(facts)))
-        for key, day, *plain, replaced, facts in rows
-    ]
+    found = []
+    for key, day, *plain, replaced, facts in rows:
+        fields: list[Any] = [
+            key,
+            date.fromisoformat(day),
+            *plain,
+            *map(json.loads, (replaced, facts)),
+        ]
+        found.append(Pass(*fields))
+    return found
 
 
 def find_pass(ledger: Ledger, key: str) -> Pass | None:

@@ -62,8 +62,8 @@ def _change(action: str, ids: list[int] | None, agency: str | None, config: Path
         changed = {row.id for row in rows if change(state, row)}
         if (left := sorted(set(ids or ()) - changed)) or not changed:
             raise ScarwatchError(
-                f"there is nothing to {action} for {agency or ', '.join(map(str, left))}, so nothing "
-                "was changed. See `scarwatch deliveries list --all`"
+                f"there is nothing to {action} for {agency or ', '.join(map(str, left))}, so "
+                "nothing was changed. See `scarwatch deliveries list --all`"
             )
     return len(changed)
 

@@ -39,7 +39,7 @@ def demo(
 
     start_logging()
     show, ended = Demo(folder, any_port=once), threading.Event()
-    print("Playing a simulated season. The first run also compiles the kernels.", flush=True)
+    print("Playing a simulated season, in which a few passes are missed on purpose.", flush=True)
 
     def play() -> None:
         try:

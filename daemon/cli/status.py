@@ -22,13 +22,13 @@ def _hours(seconds: float) -> str:
 def _in_words(found: dict[str, Any]) -> Iterator[str]:
     yield f"{found['station']}: {'; '.join(found['problems']) or 'no problems on record'}"
     if day := found["latest_day"]:
-        simulated = ", simulated" * day["simulated"]
+        marks = f"revision {day['revision']}" + ", simulated" * day["simulated"]
         yield f"Last data   {found['last_received_at']}"
-        yield f"Latest day  {day['date']} (revision {day['revision']}{simulated}): {day['statement']}"
+        yield f"Latest day  {day['date']} ({marks}): {day['statement']}"
         yield "Fires       " + ", ".join(f"{count} {name}" for name, count in day["fires"].items())
         yield f"Days        {found['days']}, of which {found['days_pending']} pending"
     else:
-        yield "No day has been mapped yet. Put a file in the drop folder, and start `scarwatch run`."
+        yield "No day is mapped yet. Start `scarwatch run`, and put a file in the drop folder."
     outcomes = ("received", "late", "partial", "missed")
     yield "Passes      " + ", ".join(f"{found['passes'][name]} {name}" for name in outcomes)
     for season in found["seasons"]:

@@ -69,11 +69,15 @@ def gather(
         if (ndvi := scene.layer("ndvi"))
     )
     used = [name for name, rows in by_table.items() if rows] or list(by_table)[:1]
+    left_out = {
+        "static_sources": len(found) - len(moving),
+        "exclusion_areas": len(moving) - len(hotspots),
+    }
     return Evidence(
         day, hotspots, fire_pixels, classes, look,
         [scene.facts for scene in passes],
         [{"name": name, "sha256": tables[name].sha256} for name in used],
-        {"static_sources": len(found) - len(moving), "exclusion_areas": len(moving) - len(hotspots)},
+        left_out,
     )  # fmt: skip
 
 

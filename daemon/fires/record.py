@@ -36,6 +36,7 @@ class Fire:
     latitude: float = 0
     longitude: float = 0
     rekindled: bool = False
+    has_scar: bool = False
     merged: list[dict[str, str]] = field(default_factory=list)
     absorbed: bool = False
     empty_looks: float = 0

@@ -38,6 +38,8 @@ def track(
     fresh = np.setdiff1d(seen, state.pixels, assume_unique=True)
     if fresh.size:
         _take_in(state, fresh, str(day), season, site, settings)
+    for owner in np.unique(state.owners[np.searchsorted(state.pixels, scars)]).tolist():
+        state.fires[owner].has_scar = True
     _judge(state, str(day), evidence, site, settings)
     return state
 

@@ -203,8 +203,7 @@ def _apply(transform: Affine, x: Any, y: Any) -> tuple[Any, Any]:
 def _project(source: str, target: str, x: Any, y: Any) -> tuple[Floats, Floats]:
     shape = np.shape(x)
     # pyproj takes a slow, deprecated path for arrays of one element, so it is padded.
-    out = np.array(
-        transformer(source, target).transform(*(np.append(v, (0.0, 0.0)) for v in (x, y)))
-    )
+    x, y = np.append(x, (0.0, 0.0)), np.append(y, (0.0, 0.0))
+    out = np.array(transformer(source, target).transform(x, y))
     out[~np.isfinite(out)] = np.nan
     return out[0, :-2].reshape(shape), out[1, :-2].reshape(shape)

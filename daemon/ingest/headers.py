@@ -143,8 +143,8 @@ def _headerless(path: Path, config: Config) -> Layer:
     grid = Grid.configured(config.grid)
     if (size := path.stat().st_size) != 2 * grid.width * grid.height:
         raise InputError(
-            f"{path}: has {size} bytes, but a 16-bit channel of {grid.width} x {grid.height} pixels "
-            f"has {2 * grid.width * grid.height}. Send it again, or correct [grid]"
+            f"{path}: has {size} bytes, but a 16-bit channel of {grid.width} x {grid.height} "
+            f"pixels has {2 * grid.width * grid.height}. Send it again, or correct [grid]"
         )
     dtype = (">" if form.byte_order == "big" else "<") + ("i2" if form.signed else "u2")
     return Layer(path, HEADERLESS, grid, dtype)

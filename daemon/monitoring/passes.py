@@ -1,4 +1,4 @@
-"""Compare the passes that were expected with those that came. Everything derives from the ledger."""
+"""Compare the passes that were expected with those that came."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -22,7 +22,8 @@ _HOTSPOT_TYPES = {name: float if name in _NUMBERS else str for name in HOTSPOT_C
 _FIRE_TYPES = {
     **dict.fromkeys(("id", "status", "view", "first_seen", "last_seen", "last_look"), str),
     **dict.fromkeys(("area_ha", "growth_ha", "latitude", "longitude"), float),
-    "hotspots": int, "direction": str, "region": str, "rekindled": bool, "merged": list,
+    "hotspots": int, "direction": str, "region": str, "rekindled": bool, "has_scar": bool,
+    "merged": list,
 }  # fmt: skip
 
 

@@ -51,14 +51,16 @@ def _graticule_lines(grid: Grid) -> list[tuple[str, Floats]]:
 
 
 def graticule(draw: ImageDraw.ImageDraw, grid: Grid, scales: Floats) -> None:
-    size = scales * (grid.width, grid.height)
+    size, labelled = scales * (grid.width, grid.height), list[tuple[float, float]]()
     for label, line in _graticule_lines(grid):
         points = line * scales
         inside = points[((points >= 0) & (points <= size)).all(axis=1)]
         if len(inside) > 10:
             draw.line(points.ravel().tolist(), (90, 96, 104, 130), 1)
             x, y = np.clip(inside[-1 if label[-1] in "EW" else 0] + 3, 2, size - (52, 16))
-            draw.text((x, y), label, _INK, font(11), stroke_width=2, stroke_fill="white")
+            if all(abs(x - u) > 50 or abs(y - v) > 14 for u, v in labelled):
+                labelled.append((x, y))
+                draw.text((x, y), label, _INK, font(11), stroke_width=2, stroke_fill="white")
 
 
 def scale_bar(draw: ImageDraw.ImageDraw, size: tuple[int, int], km_per_dot: float) -> None:

@@ -84,7 +84,7 @@ def monthly(evidence: SeasonEvidence) -> Figure | None:
         return None
     totals: Counter[str] = Counter()
     for day, facts in evidence.days.items():
-        totals[f"{day:%b %y}"] += facts["hotspots"]
+        totals[f"{day:%b %Y}"] += facts["hotspots"]
     figure, axes = new_figure(2.4)
     axes.bar_label(axes.bar(list(totals), list(totals.values()), color=ORANGE), fmt="{:,.0f}")
     axes.set(ylabel="Hotspots", ymargin=0.15)

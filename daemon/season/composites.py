@@ -81,7 +81,7 @@ def _fill(
     result = Composite(np.full(forest.shape, np.nan, np.float32), [])
     result.source = np.zeros(forest.shape, np.uint8)
     stride = max(1, min(forest.shape) // 300)
-    gaps, total = forest.copy(), max(np.count_nonzero(forest), 1)
+    gaps, total = forest.copy(), max(int(np.count_nonzero(forest)), 1)
     for start in order:
         follows = deep and bool(result.starts) and timedelta() < start - result.starts[0] < _NEXT
         if not follows and not gaps.any():
@@ -97,7 +97,7 @@ def _fill(
             np.copyto(result.ndvi, ndvi, where=takes)
             np.copyto(result.source, len(result.starts), where=takes & gaps)
             result.starts.append(start)
-            share = round(np.count_nonzero(takes) / total, 6)
+            share = round(int(np.count_nonzero(takes)) / total, 6)
             result.origin.append({"composite": start.isoformat(), "share": share})
             gaps &= ~takes
     return result if result.starts else None

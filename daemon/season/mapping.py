@@ -164,7 +164,7 @@ def _summary(
     if late := facts["hotspots_too_late"]:
         notes.append(
             f"{late:,} hotspots came too late for the post-fire composite, so their burns may be "
-            "missing. A later `season.post_fire` would take them in."
+            "missing. A later post_fire date would take them in."
         )
     rules = config.rules.robust_hands if method == "robust" else config.rules.hands
     return {

@@ -1,6 +1,9 @@
 """The season report: one HTML page with its figures inside."""
 
 import base64
+from collections.abc import Callable
+
+from matplotlib.figure import Figure
 
 from ..products.day_files import title
 from ..products.templating import render
@@ -19,7 +22,7 @@ _COLUMNS = {
 
 def report(mapped: MappedSeason, evidence: SeasonEvidence) -> bytes:
     view, grid = mapped.view, mapped.view.grid
-    drawings = {
+    drawings: dict[str, Callable[[], Figure | None]] = {
         "methods": lambda: plates.methods(mapped),
         "daily": lambda: charts.daily(evidence),
         "monthly": lambda: charts.monthly(evidence),

@@ -96,8 +96,8 @@ def read_hotspots(
             found.setdefault(stamp.day.toordinal() if stamp else 0, []).append(pixels)
         if total and not on_grid and len(paths) == 1:
             raise InputError(
-                f"{path}: none of its {total} hotspots lies on the NDVI's grid, so nothing could be "
-                "mapped. Check that the files cover the same place"
+                f"{path}: none of its {total} hotspots lies on the NDVI's grid, so nothing "
+                "could be mapped. Check that the files cover the same place"
             )
     joined = {day: distinct(np.concatenate(parts)) for day, parts in found.items()}
     ordinals = np.repeat(list(joined), [pixels.size for pixels in joined.values()])

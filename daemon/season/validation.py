@@ -44,7 +44,7 @@ def validate(
     if not (surveyed & ~unknown).any():
         lon, lat = grid.centre
         raise InputError(
-            f"{perimeters}: none of its polygons overlaps an observed pixel of {map_path}, which is "
+            f"{perimeters}: none of its polygons overlaps an observed pixel of {map_path}, "
             f"centred on {lat:.2f}, {lon:.2f}, so there is nothing to score. Check that the two "
             "cover the same place, and their CRSs"
         )

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...state import files, ledger, outbox, products
+from ...state import days, files, ledger, outbox, products
 from ...state.locks import sole_writer
 from ..errors import ConfigError, ScarwatchError
 from ..season.due import unmapped
@@ -100,9 +100,8 @@ class Demo:
         self._until_state(lambda state: state.meta("began") is not None)
         dropped = 0
         for day in (FIRST + timedelta(n) for n in range((LAST - FIRST).days + 1)):
-            arriving = [day] * (
-                day != _LATE_DAY and (day == LAST or not self._world.is_missing(day))
-            )
+            lost = self._world.is_missing(day) and (LAST - day).days > 2
+            arriving = [] if lost or day == _LATE_DAY else [day]
             for acquired in arriving + [_LATE_DAY] * (day == _LATE_DAY + timedelta(2)):
                 scene = self._world.day(acquired).scene
                 self._until_taken(dropped)
@@ -112,13 +111,18 @@ class Demo:
                 dropped += 1
             progress()
         self._until_taken(dropped)
-        self._until_state(lambda state: not outbox.pending(state))
         self._set_clock(LAST + timedelta(1), 13)
         self.service.wake("season")
         self._until_state(self._finished)
 
     def _until_taken(self, count: int) -> None:
-        self._until_state(lambda state: len(files.known(state)) >= count)
+        """Until that many files are mapped and delivered, so that the clock may jump."""
+
+        def idle(state: ledger.Ledger) -> bool:
+            taken = len(files.known(state)) >= count
+            return taken and not days.count_stale(state) and not outbox.pending(state)
+
+        self._until_state(idle)
 
     def _finished(self, state: ledger.Ledger) -> bool:
         due = unmapped(state, self.service.config, self.service.clock())

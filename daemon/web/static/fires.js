@@ -47,6 +47,7 @@ export function showFire(fire, close) {
   const facts = [
     `First seen ${shortDate(fire.first_seen)}, last seen burning ${shortDate(fire.last_seen)}.`,
     fire.hotspots ? `${plural(fire.hotspots, "hotspot")} on this day.` : VIEWS[fire.view],
+    fire.has_scar ? null : "No burn scar has been confirmed.",
     fire.direction && `It last spread ${fire.direction}.`,
     ...fire.merged.map((other) => `It took in ${other.id} on ${shortDate(other.date)}.`),
   ];

@@ -18,6 +18,7 @@ export class StationMap {
     });
     if (view) this.map.setView(at(view), view[2]);
     else this.map.fitBounds(bounds);
+    this.map.createPane("hotspots");
     this.tileOptions = { bounds, minZoom: -20, maxZoom: 6, minNativeZoom: -site.levels, maxNativeZoom: 0 };
     this.groups = Object.fromEntries(Object.keys(LAYERS).map((name) => [name, L.layerGroup().addTo(this.map)]));
     const borders = site.borders.map((border) => border.map(at));
@@ -68,7 +69,7 @@ export class StationMap {
   showDay({ date, revision }) {
     return Promise.all(Object.entries(this.groups).map(([name, group], index) => new Promise((done) => {
       const url = `tiles/${date}/${name}/{level}/{x}/{y}.png?revision=${revision}`;
-      const layer = new Tiles(url, { ...this.tileOptions, zIndex: index + 1 });
+      const layer = new Tiles(url, { ...this.tileOptions, zIndex: index + 1, pane: name === "hotspots" ? name : "tilePane" });
       const earlier = group.getLayers();
       const replace = () => { earlier.forEach((old) => group.removeLayer(old)); done(); };
       layer.once("load", replace).once("remove", done);
@@ -83,6 +84,7 @@ export class StationMap {
       const active = ["new", "growing"].includes(fire.status);
       const outline = L.polygon(fire.outline.map((part) => part.map((ring) => ring.map(at))), {
         color: fire.id === chosenId ? "#00e5ff" : "white", fillOpacity: 0, className: "fire",
+        opacity: fire.status === "out" && fire.id !== chosenId ? 0.3 : 1,
         weight: fire.id === chosenId ? 3 : active ? 1.5 : 0.8,
       });
       const ring = { radius: 11, color: "#ff3b30", weight: 3, fillOpacity: 0 };
