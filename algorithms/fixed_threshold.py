@@ -48,34 +48,42 @@ def cfda(
     # A mask of one row stands for every row, which saves filling a whole raster.
     land = np.ones((1, width), bool) if forest is None else as_mask("forest", forest, scene.shape)
     left = np.zeros(scene.shape, bool)
-    counts = np.zeros((height, 6), np.int64)
-    _spectral_tests(*scene.bands, land, thresholds(rules or CfdaRules()), left, counts)
-    candidates = np.flatnonzero(left)
+    counts, runs_left = np.zeros((height, 6), np.int64), np.zeros((height, -(-width // _RUN)), bool)
+    _spectral_tests(*scene.bands, land, thresholds(rules or CfdaRules()), left, runs_left, counts)
+    candidates = np.empty(counts[:, 5].sum(), np.int64)
+    _collect(left, np.flatnonzero(runs_left), candidates)
     fires = candidates[count_neighbours(left, candidates) > 0]  # test 7
     return Detection(fires, scene.shape, (*counts.sum(axis=0).tolist(), fires.size))
 
 
 @serial
-def _tests_passed(
-    r1: float, r2: float, t3: float, t4: float, t5: float, forest: bool, rule: Any
-) -> int:
-    if not (t3 > rule.hot_t3 and np.isfinite(r1 + r2 + t3 + t4 + t5)):
-        return 0
-    if t3 - t4 < rule.warm_background_t34:
-        return 1
-    if not forest:
-        return 2
-    if r2 > rule.bright_r2:
-        return 3
-    if t4 - t5 >= rule.thin_cloud_t45 and t3 - t4 < rule.thin_cloud_t34:
-        return 4
-    if t4 < rule.cold_cloud_t4:
-        return 5
-    return 6
+def _test_run(
+    r1: Band, r2: Band, t3: Band, t4: Band, t5: Band,
+    forest: Mask, rule: Any, left: Mask, counts: Pixels,
+) -> bool:  # fmt: skip
+    """Tests 1 to 6 along a run of pixels, without a branch so that they vectorise."""
+    passed = np.empty(_RUN, np.uint8)
+    for x in range(t3.size):
+        t34 = t3[x] - t4[x]
+        one = (t3[x] > rule.hot_t3) & np.isfinite(r1[x] + r2[x] + t34 + t5[x])
+        two = one & (t34 >= rule.warm_background_t34)
+        three = two & forest[x]
+        four = three & (r2[x] <= rule.bright_r2)
+        five = four & ~((t4[x] - t5[x] >= rule.thin_cloud_t45) & (t34 < rule.thin_cloud_t34))
+        six = five & (t4[x] >= rule.cold_cloud_t4)
+        passed[x] = np.uint8(one) + two + three + four + five + six
+    for test in range(6):
+        survivors = _count_above(passed[: t3.size], np.uint8(test))
+        if survivors == 0:
+            return False
+        counts[test] += survivors
+    for x in range(t3.size):
+        left[x] = passed[x] == 6
+    return True
 
 
 @serial
-def _count_above(values: Band, limit: float) -> int:
+def _count_above(values: Any, limit: Any) -> int:
     count = np.int32(0)
     for x in range(values.size):
         count = np.int32(count + (values[x] > limit))
@@ -85,22 +93,25 @@ def _count_above(values: Band, limit: float) -> int:
 @parallel
 def _spectral_tests(
     r1: Band, r2: Band, t3: Band, t4: Band, t5: Band,
-    forest: Mask, rules: Any, left: Mask, counts: Pixels,
+    forest: Mask, rules: Any, left: Mask, runs_left: Mask, counts: Pixels,
 ) -> None:  # fmt: skip
-    height, width = t3.shape
-    for y in prange(height):
-        rule = rules[0]
-        land = forest[np.int64(y) % forest.shape[0]]
-        for start in range(0, width, _RUN):
-            if _count_above(t3[y, start : start + _RUN], rule.hot_t3) == 0:
-                continue
-            for x in range(start, min(start + _RUN, width)):
-                if not t3[y, x] > rule.hot_t3:
-                    continue
-                passed = _tests_passed(
-                    r1[y, x], r2[y, x], t3[y, x], t4[y, x], t5[y, x], land[x], rule
-                )
-                for test in range(passed):
-                    counts[y, test] += 1
-                if passed == 6:
-                    left[y, x] = True
+    for y in prange(t3.shape[0]):
+        rule, land = rules[0], forest[np.int64(y) % forest.shape[0]]
+        for run in range(runs_left.shape[1]):
+            a, b = run * _RUN, (run + 1) * _RUN
+            if _count_above(t3[y, a:b], rule.hot_t3):
+                runs_left[y, run] = _test_run(
+                    r1[y, a:b], r2[y, a:b], t3[y, a:b], t4[y, a:b], t5[y, a:b],
+                    land[a:b], rule, left[y, a:b], counts[y],
+                )  # fmt: skip
+
+
+@serial
+def _collect(left: Mask, runs: Pixels, pixels: Pixels) -> None:
+    total, width = 0, left.shape[1]
+    for index in runs:
+        y, run = divmod(index, -(-width // _RUN))
+        for x in range(run * _RUN, min((run + 1) * _RUN, width)):
+            if left[y, x]:
+                pixels[total] = y * width + x
+                total += 1

@@ -6,11 +6,10 @@ from typing import Self
 
 import numpy as np
 
-from .arrays import Band, Bytes, Scene, Shape
-from .dynamic import FIRE_LIKE, spectral_tests
+from .arrays import Band, Bytes, Shape
+from .dynamic import FIRE_LIKE
 from .jit import parallel, prange
-from .rules import DynamicRules, SkyRules
-from .sky import CLEAR, MISSING, sky_mask
+from .sky import CLEAR, MISSING
 from .vegetation import NDVI_STEP, NO_NDVI, PackedNdvi, pixel_ndvi
 
 BRIGHTNESS_STEP = np.float32(0.005)
@@ -26,21 +25,14 @@ class Look:
     tests: Bytes
 
     @classmethod
-    def of(cls, scene: Scene, sky_rules: SkyRules, dynamic_rules: DynamicRules) -> Self:
-        ndvi, brightness = greenness_and_brightness(scene)
-        return cls(
-            ndvi, brightness, sky_mask(scene, sky_rules), spectral_tests(scene, dynamic_rules)
-        )
-
-    @classmethod
     def unseen(cls, shape: Shape) -> Self:
         brightness, tests = np.zeros((2, *shape), np.uint8)
         return cls(np.full(shape, NO_NDVI, np.int16), brightness, np.full(shape, MISSING), tests)
 
 
-def greenness_and_brightness(scene: Scene) -> tuple[PackedNdvi, Bytes]:
-    ndvi, brightness = np.empty(scene.shape, np.int16), np.empty(scene.shape, np.uint8)
-    _reduce(scene.r1, scene.r2, ndvi, brightness)
+def greenness_and_brightness(r1: Band, r2: Band) -> tuple[PackedNdvi, Bytes]:
+    ndvi, brightness = np.empty(r1.shape, np.int16), np.empty(r1.shape, np.uint8)
+    _reduce(r1, r2, ndvi, brightness)
     return ndvi, brightness
 
 

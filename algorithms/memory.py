@@ -15,6 +15,8 @@ from .vegetation import NDVI_STEP, NO_NDVI, PackedNdvi
 # A verdict is one of these two, or else a loss of NDVI in steps of LOSS_STEP.
 UNSEEN, UNCHANGED = 0, 1
 LOSS_STEP = np.float32(0.005)
+_SAME, _GREENER, _FIRST, _HIDDEN, _VEILED, _LOW = (np.uint8(kind) for kind in range(6))
+_ZERO, _ONE, _TOP, _MOST_NDVI = (np.float32(value) for value in (0, 1, 255, 10_000))
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,56 +101,101 @@ def _sampled_change(regions: Regions, memory: Memory, ndvi: PackedNdvi, sky: Byt
     return np.where(usable, now.astype(np.float32) - before, np.float32(np.nan))
 
 
+# Each row function has one output, since only then does the compiler vectorise it.
+
+
 @serial
-def _compare_row(
-    ndvi: PackedNdvi, brightness: Bytes, sky: Bytes,
-    old_ndvi: PackedNdvi, old_brightness: Bytes, old_age: Bytes,
-    offset: Band, gain: Band, limit: Band, days: int, rules: Any,
-    new_ndvi: PackedNdvi, new_brightness: Bytes, new_age: Bytes, verdict: Bytes,
+def _classify_row(
+    ndvi: PackedNdvi, brightness: Bytes, sky: Bytes, green: PackedNdvi, light: Bytes,
+    offset: Band, gain: Band, limit: Band, veil_ratio: np.float32, kinds: Bytes,
 ) -> None:  # fmt: skip
-    zero, one, top = np.float32(0), np.float32(1), np.float32(255)
-    pace, veil_ratio = rules[0].memory_weight, rules[0].veil_ratio
-    elapsed, most = np.float32(days), one / NDVI_STEP
-    for x in range(sky.size):
-        green, light = np.float32(old_ndvi[x]), np.float32(old_brightness[x])
-        seen = (sky[x] == CLEAR) & (ndvi[x] != NO_NDVI)
-        known = old_ndvi[x] != NO_NDVI
-        loss = green + offset[x] - np.float32(ndvi[x])
-        shine = np.float32(brightness[x]) / max(gain[x], np.float32(0.1))
+    for x in range(kinds.size):
+        fall = np.float32(green[x]) - np.float32(ndvi[x])
+        loss, noise = fall + offset[x], limit[x]
         # Failing to green up with the region is no loss: NDVI must really have fallen.
-        fell = loss - offset[x] > limit[x] * np.float32(0.5)
-        low = seen & known & (loss > limit[x]) & fell
-        veiled = low & (shine > light * veil_ratio)
+        low = (loss > noise) & (fall + fall > noise)
+        brighter = np.float32(brightness[x]) > np.float32(light[x]) * gain[x] * veil_ratio
+        kind = _GREENER if loss < -noise else _SAME
+        kind = _LOW if low else kind
+        kind = _VEILED if low & brighter else kind
+        kind = _FIRST if green[x] == NO_NDVI else kind
+        kinds[x] = kind if (sky[x] == CLEAR) & (ndvi[x] != NO_NDVI) else _HIDDEN
 
-        # A much greener look means that the memory was of haze; a lasting veil is bare ground.
-        weight = pace + pace if loss < -limit[x] else pace
-        weight = zero if low | ~seen else weight
-        weight = pace * np.float32(0.2) if veiled else weight
+
+@serial
+def _weigh_row(kinds: Bytes, pace: np.float32, weights: Band) -> None:
+    """A much greener look means that the memory was of haze; a lasting veil is bare ground."""
+    for x in range(kinds.size):
+        kind = kinds[x]
+        weight = pace if kind == _SAME else _ZERO
+        weight = min(pace + pace, _ONE) if kind == _GREENER else weight
+        weight = pace * np.float32(0.2) if kind == _VEILED else weight
+        weights[x] = _ONE if kind == _FIRST else weight
+
+
+@serial
+def _remember_ndvi(
+    kinds: Bytes, weights: Band, ndvi: PackedNdvi, old: PackedNdvi, offset: Band, pace: np.float32,
+    new: PackedNdvi,
+) -> None:  # fmt: skip
+    for x in range(new.size):
+        kind, green, today, shift = kinds[x], np.float32(old[x]), np.float32(ndvi[x]), offset[x]
         # A hidden pixel is taken to fade with its region, but to green only when seen to.
-        drift = min(offset[x], zero) if low | ~seen else offset[x]
-        green = green + pace * drift - weight * loss
-        light = (light + weight * (shine - light)) * (one + pace * (gain[x] - one))
+        drift = shift if (kind == _SAME) | (kind == _GREENER) | (shift < _ZERO) else _ZERO
+        value = green + pace * drift + weights[x] * (today - shift - green)
+        value = min(max(np.rint(value), -_MOST_NDVI), _MOST_NDVI)
+        value = green if old[x] == NO_NDVI else value
+        new[x] = np.int32(today if kind == _FIRST else value)
 
-        green = min(max(green if known else np.float32(ndvi[x]), -most), most)
-        new_ndvi[x] = np.int32(np.rint(green) if known | seen else np.float32(NO_NDVI))
-        new_brightness[x] = np.int32(min(np.rint(light if known else shine), top))
-        new_age[x] = np.int32(zero if seen & ~low else min(np.float32(old_age[x]) + elapsed, top))
-        steps = min(max(np.rint(loss * (NDVI_STEP / LOSS_STEP)), one + one), top)
-        said = steps if low else np.float32(UNCHANGED)
-        verdict[x] = np.int32(said if seen & known & ~veiled else np.float32(UNSEEN))
+
+@serial
+def _remember_brightness(
+    weights: Band, brightness: Bytes, old: Bytes, gain: Band, pace: np.float32, new: Bytes
+) -> None:
+    for x in range(new.size):
+        light, ratio = np.float32(old[x]), max(gain[x], np.float32(0.1))
+        light += weights[x] * (np.float32(brightness[x]) / ratio - light)
+        new[x] = np.int32(min(np.rint(light * (_ONE + pace * (ratio - _ONE))), _TOP))
+
+
+@serial
+def _age_row(kinds: Bytes, old: Bytes, days: int, new: Bytes) -> None:
+    elapsed = np.float32(days)
+    for x in range(new.size):
+        older = min(np.float32(old[x]) + elapsed, _TOP)
+        new[x] = np.int32(older if kinds[x] >= _HIDDEN else _ZERO)
+
+
+@serial
+def _verdict_row(
+    kinds: Bytes, ndvi: PackedNdvi, green: PackedNdvi, offset: Band, verdict: Bytes
+) -> None:
+    for x in range(verdict.size):
+        loss = np.float32(green[x]) - np.float32(ndvi[x]) + offset[x]
+        steps = min(max(np.rint(loss * (NDVI_STEP / LOSS_STEP)), _ONE + _ONE), _TOP)
+        said = np.float32(UNCHANGED) if kinds[x] <= _GREENER else np.float32(UNSEEN)
+        verdict[x] = np.int32(steps if kinds[x] == _LOW else said)
 
 
 @parallel
 def _compare(
     ndvi: PackedNdvi, brightness: Bytes, sky: Bytes,
     old_ndvi: PackedNdvi, old_brightness: Bytes, old_age: Bytes,
-    offset: Band, gain: Band, limit: Band, side: int, days: int, rules: Any,
+    offsets: Band, gains: Band, limits: Band, side: int, days: int, rules: Any,
     new_ndvi: PackedNdvi, new_brightness: Bytes, new_age: Bytes, verdict: Bytes,
 ) -> None:  # fmt: skip
     for row in prange(sky.shape[0]):
-        y = int(np.int64(row))
-        _compare_row(
-            ndvi[y], brightness[y], sky[y], old_ndvi[y], old_brightness[y], old_age[y],
-            field_row(offset, side, y), field_row(gain, side, y), field_row(limit, side, y),
-            days, rules, new_ndvi[y], new_brightness[y], new_age[y], verdict[y],
+        y, pace = int(np.int64(row)), rules[0].memory_weight
+        offset, gain = field_row(offsets, side, y), field_row(gains, side, y)
+        kinds, weights = np.empty(sky.shape[1], np.uint8), np.empty(sky.shape[1], np.float32)
+        _classify_row(
+            ndvi[y], brightness[y], sky[y], old_ndvi[y], old_brightness[y],
+            offset, gain, field_row(limits, side, y), rules[0].veil_ratio, kinds,
         )  # fmt: skip
+        _weigh_row(kinds, pace, weights)
+        _remember_ndvi(kinds, weights, ndvi[y], old_ndvi[y], offset, pace, new_ndvi[y])
+        _remember_brightness(
+            weights, brightness[y], old_brightness[y], gain, pace, new_brightness[y]
+        )
+        _age_row(kinds, old_age[y], days, new_age[y])
+        _verdict_row(kinds, ndvi[y], old_ndvi[y], offset, verdict[y])

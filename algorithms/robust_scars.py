@@ -78,7 +78,7 @@ def robust_step(
         raise ValueError(f"day is {day}; it must come after the state's day, {state.day}")
     return advance(
         state,
-        *greenness_and_brightness(scene),
+        *greenness_and_brightness(scene.r1, scene.r2),
         sky_mask(scene, sky_rules),
         np.flatnonzero(as_mask("hotspots", hotspots, shape)),
         day,
@@ -124,14 +124,19 @@ def advance(
     # A hotspot is kept until the ground has been seen again, however long the cloud stays.
     seen_since = day - memory.age.ravel()[pixels].astype(np.int64) > marks["last_hot"]
     done = stale | (idle & (marks["looks"] == 0) & seen_since)
-    return RobustState(day, memory, marks[~done], shift)
+    return RobustState(day, memory, _whole(marks)[~done].view(MARK), shift)
+
+
+def _whole(marks: Marks) -> Marks:
+    """The records as plain bytes, which NumPy copies several times faster than field by field."""
+    return marks.view(f"V{MARK.itemsize}")
 
 
 def _with_records_for(marks: Marks, pixels: Pixels) -> Marks:
     everyone = distinct(np.append(marks["pixel"], pixels))
     merged = np.zeros(everyone.size, MARK)
     merged["pixel"] = everyone
-    merged[np.searchsorted(everyone, marks["pixel"])] = marks
+    _whole(merged)[np.searchsorted(everyone, marks["pixel"])] = _whole(marks)
     return merged
 
 

@@ -40,7 +40,8 @@ def robust_hands(
         "filtered": solid,
         "burned": burned,
     }
-    return BurnMap(paint(burned, pre.shape), change, steps)
+    masks = {name: paint(pixels, pre.shape) for name, pixels in steps.items()}
+    return BurnMap(masks["burned"], change, masks)
 
 
 def _beyond_slip(fires: Pixels, pre: Band, change: Band, rules: RobustHandsRules) -> Pixels:

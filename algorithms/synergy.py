@@ -8,9 +8,12 @@ from numpy.typing import ArrayLike
 
 from .arrays import Band, Bytes, Mask, Pixels, Sums, as_classes, as_mask, as_ndvi, pixel_sides
 from .confirmation import confirm
-from .jit import parallel, prange
-from .pixels import around, clusters, count_neighbours, distinct, mean_and_sd, paint
+from .jit import parallel, prange, serial
+from .patches import Patches
+from .pixels import mean_and_sd, paint
 from .rules import HandsRules
+
+_THIN, _THICK = 1, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,16 +21,16 @@ class BurnMap:
     """A season's burns.
 
     `change` is the normalised post-fire NDVI less the pre-fire NDVI, and NaN where a pixel took
-    no part. `steps` holds the flat pixel indices left after each named step.
+    no part. `steps` holds the mask after each named step, and `counts` its number of pixels.
     """
 
     burned: Mask
     change: Band
-    steps: dict[str, Pixels] = field(repr=False)
+    steps: dict[str, Mask] = field(repr=False)
 
     @property
     def counts(self) -> dict[str, int]:
-        return {name: pixels.size for name, pixels in self.steps.items()}
+        return {name: int(np.count_nonzero(mask)) for name, mask in self.steps.items()}
 
 
 class _Blocks:
@@ -69,25 +72,28 @@ def hands(
     pre, post, hotspots, forest = season_inputs(pre, post, hotspots, forest)
     blocks = _Blocks(pre.shape, pixel_km, rules.block_km)
     change = _normalised_change(pre, post, hotspots, forest, blocks)  # steps 1-2
-    steps = _confirmed_hotspots(change, hotspots)  # step 3
-    cbp = steps["confirmed_hotspots"]
-    is_cbp = paint(cbp, pre.shape).ravel()
+    cbp = _confirmed_hotspots(change, hotspots)  # step 3
+    potential = _below_regional_limit(change, cbp, None, blocks, rules)  # steps 4-5
+    filtered = _filter_patches(potential, change, rules)  # step 6
 
-    potential = _below_regional_limit(change, cbp, as_classes(None, pre.shape), blocks, rules)
-    steps["regional_threshold"] = np.flatnonzero(potential)  # steps 4-5
-    filtered = _filter_patches(potential, steps["regional_threshold"], change, rules)  # step 6
-    steps["filtered"] = np.flatnonzero(filtered)
+    clusters = Patches(filtered)  # step 7
+    mean, sd = mean_and_sd(change.ravel()[cbp], clusters.at(cbp), clusters.count + 1)  # step 8
+    kept = clusters.below(change, (mean + rules.local_sd * sd).astype(np.float32))  # step 9
 
-    pixels, labels = clusters(filtered, cbp)  # step 7; step 9 would drop the other clusters
-    values, trains = change.ravel()[pixels], is_cbp[pixels]
-    mean, sd = mean_and_sd(values[trains], labels[trains], 0)  # step 8
-    kept = pixels[values < (mean + rules.local_sd * sd).astype(np.float32)[labels]]  # step 9
-    steps["local_threshold"] = kept
-
-    pixels, labels = clusters(paint(kept, pre.shape), cbp)  # step 10
-    share = np.bincount(labels, is_cbp[pixels]) / np.bincount(labels)
-    steps["burned"] = distinct(np.append(pixels[share[labels] >= rules.confirmed_share], cbp))
-    return BurnMap(paint(steps["burned"], pre.shape), change, steps)
+    clusters = Patches(kept)  # step 10
+    confirmed = np.bincount(clusters.at(cbp), minlength=clusters.count + 1)
+    real = confirmed / np.maximum(clusters.sizes(), 1) >= rules.confirmed_share
+    burned = clusters.paint(real.view(np.uint8)).view(bool)
+    burned.ravel()[cbp] = True
+    steps = {
+        "hotspots": hotspots,
+        "confirmed_hotspots": paint(cbp, pre.shape),
+        "regional_threshold": potential,
+        "filtered": filtered,
+        "local_threshold": kept,
+        "burned": burned,
+    }
+    return BurnMap(burned, change, steps)
 
 
 def mhands(
@@ -105,74 +111,79 @@ def mhands(
     pre, post, hotspots, forest = season_inputs(pre, post, hotspots, forest)
     blocks = _Blocks(pre.shape, pixel_km, rules.block_km)
     change = _normalised_change(pre, post, hotspots, forest, blocks)
-    steps = _confirmed_hotspots(change, hotspots)
-    cbp = steps["confirmed_hotspots"]
+    cbp = _confirmed_hotspots(change, hotspots)
     is_cbp = paint(cbp, pre.shape)
-
-    cover = as_classes(classes, pre.shape)
-    potential = np.flatnonzero(_below_regional_limit(change, cbp, cover, blocks, rules))
-    steps["regional_threshold"] = potential
-    grown = confirm(potential[~is_cbp.ravel()[potential]], is_cbp, is_cbp, rules.most_neighbours)
-    steps["burned"] = distinct(np.append(grown, cbp))
-    return BurnMap(paint(steps["burned"], pre.shape), change, steps)
+    potential = _below_regional_limit(change, cbp, as_classes(classes, pre.shape), blocks, rules)
+    grown = confirm(np.flatnonzero(potential & ~is_cbp), is_cbp, is_cbp, rules.most_neighbours)
+    burned = paint(np.append(grown, cbp), pre.shape)
+    steps = {
+        "hotspots": hotspots,
+        "confirmed_hotspots": is_cbp,
+        "regional_threshold": potential,
+        "burned": burned,
+    }
+    return BurnMap(burned, change, steps)
 
 
 def _normalised_change(
     pre: Band, post: Band, hotspots: Mask, forest: Mask, blocks: _Blocks
 ) -> Band:
-    sums = np.zeros((pre.shape[0], blocks.across, 2))
-    _sum_unburned(pre, post, hotspots, forest, blocks.width, sums)
-    totals = np.add.reduceat(sums, np.arange(0, pre.shape[0], blocks.height))
-    shift = (totals[..., 1] / np.maximum(totals[..., 0], 1)).astype(np.float32)
+    counts, totals = np.zeros((2, blocks.down, pre.shape[1]))
+    _sum_unburned(pre, post, hotspots, forest, blocks.height, counts, totals)
+    counts, totals = np.add.reduceat([counts, totals], range(0, pre.shape[1], blocks.width), axis=2)
+    shift = (totals / np.maximum(counts, 1)).astype(np.float32)
     change = np.empty_like(pre)
     _subtract(pre, post, forest, shift.repeat(blocks.width, axis=1), blocks.height, change)
     return change
 
 
-def _confirmed_hotspots(change: Band, hotspots: Mask) -> dict[str, Pixels]:
+def _confirmed_hotspots(change: Band, hotspots: Mask) -> Pixels:
     pixels = np.flatnonzero(hotspots)
-    return {"hotspots": pixels, "confirmed_hotspots": pixels[change.ravel()[pixels] < 0]}
+    return pixels[change.ravel()[pixels] < 0]
 
 
 def _below_regional_limit(
-    change: Band, cbp: Pixels, classes: Bytes, blocks: _Blocks, rules: HandsRules
+    change: Band, cbp: Pixels, classes: Bytes | None, blocks: _Blocks, rules: HandsRules
 ) -> Mask:
-    kinds = int(classes.max()) + 1
-    groups = blocks.of(cbp) * kinds + classes.ravel()[cbp]
+    kinds = 1 if classes is None else int(classes.max()) + 1
+    groups = blocks.of(cbp) * kinds + (0 if classes is None else classes.ravel()[cbp])
     mean, sd = mean_and_sd(change.ravel()[cbp], groups, blocks.down * blocks.across * kinds)
-    limit = (mean + rules.regional_sd * sd).astype(np.float32).reshape(blocks.down, -1, kinds)
-    potential = np.empty(change.shape, bool)
-    _below(change, classes, limit, blocks.height, blocks.width, potential)
+    limits = (mean + rules.regional_sd * sd).astype(np.float32).reshape(blocks.down, -1, kinds)
+    potential, columns = np.empty(change.shape, bool), np.arange(change.shape[1]) // blocks.width
+    for top, by_block in zip(range(0, change.shape[0], blocks.height), limits, strict=True):
+        rows = slice(top, top + blocks.height)
+        limit = by_block[columns, 0 if classes is None else classes[rows]]
+        np.less(change[rows], limit, out=potential[rows])
     return potential
 
 
-def _filter_patches(potential: Mask, pixels: Pixels, change: Band, rules: HandsRules) -> Mask:
-    neighbours = count_neighbours(potential, pixels)
-    thick_pixels, _ = clusters(potential, pixels[neighbours == 8])
-    thick = paint(thick_pixels, potential.shape)
-    filtered = paint(pixels[(neighbours > 0) & ~thick.ravel()[pixels]], potential.shape)
-    inside = count_neighbours(thick, thick_pixels) == 8
-    filtered.ravel()[thick_pixels[inside]] = True
-    rim = around(thick_pixels[~inside], potential.shape)
-    votes = count_neighbours(thick, rim) + thick.ravel()[rim]
-    filtered.ravel()[rim[(votes >= rules.majority) & np.isfinite(change.ravel()[rim])]] = True
+def _filter_patches(potential: Mask, change: Band, rules: HandsRules) -> Mask:
+    patches = Patches(potential)
+    kinds = np.where(patches.holding_square(), _THICK, (patches.sizes() > 1) * _THIN)
+    filtered = np.empty(potential.shape, bool)
+    _majority(patches.paint(kinds.astype(np.uint8)), change, rules.majority, filtered)
     return filtered
 
 
 @parallel
 def _sum_unburned(
-    pre: Band, post: Band, hotspots: Mask, forest: Mask, block_width: int, sums: Sums
+    pre: Band, post: Band, hotspots: Mask, forest: Mask, height: int, counts: Any, totals: Sums
 ) -> None:
-    height, width = pre.shape
-    for y in prange(height):
-        for block in range(sums.shape[1]):
-            count, total = 0, 0.0
-            for x in range(block * block_width, min((block + 1) * block_width, width)):
-                gap = np.float64(pre[y, x]) - post[y, x]
-                counted = forest[y, x] & ~hotspots[y, x] & np.isfinite(gap)
-                count += counted
-                total += gap if counted else 0.0
-            sums[y, block, 0], sums[y, block, 1] = count, total
+    """Summed down each column of a row of blocks, which vectorises as a sum along a row cannot."""
+    for band in prange(totals.shape[0]):
+        for y in range(band * height, min((band + 1) * height, pre.shape[0])):
+            _add_row(pre[y], post[y], hotspots[y], forest[y], counts[band], totals[band])
+
+
+@serial
+def _add_row(
+    pre: Band, post: Band, hotspots: Mask, forest: Mask, counts: Any, totals: Sums
+) -> None:
+    for x in range(pre.size):
+        gap = np.float64(pre[x]) - post[x]
+        counted = forest[x] & ~hotspots[x] & np.isfinite(gap)
+        counts[x] += counted
+        totals[x] += gap if counted else 0.0
 
 
 @parallel
@@ -185,9 +196,14 @@ def _subtract(pre: Band, post: Band, forest: Mask, shift: Band, height: int, out
 
 
 @parallel
-def _below(change: Band, classes: Bytes, limit: Any, height: int, width: int, out: Mask) -> None:
-    for y in prange(change.shape[0]):
-        for block in range(limit.shape[1]):
-            by_class = limit[np.int64(y) // height, block]
-            for x in range(block * width, min((block + 1) * width, change.shape[1])):
-                out[y, x] = change[y, x] < by_class[classes[y, x]]
+def _majority(kinds: Bytes, change: Band, majority: int, out: Mask) -> None:
+    height, width = kinds.shape
+    for row in prange(height):
+        y = np.int64(row)
+        thick = np.zeros(width + 2, np.uint8)  # in each column of the three rows
+        for near in range(max(y - 1, 0), min(y + 2, height)):
+            for x in range(width):
+                thick[x + 1] += kinds[near, x] == _THICK
+        for x in range(width):
+            voted = np.uint8(thick[x] + thick[x + 1] + thick[x + 2]) >= np.uint8(majority)
+            out[row, x] = (voted & np.isfinite(change[row, x])) | (kinds[row, x] == _THIN)

@@ -11,6 +11,7 @@ from ..state import days
 from .daily.advance import advance_day
 from .daily.commit import commit_day
 from .errors import ScarwatchError
+from .heap import return_free_memory
 from .ingest.intake import Intake
 from .products.revisions import publish
 from .retention import seal_old_days
@@ -32,6 +33,7 @@ def catch_up(station: Station, until: date = date.max) -> None:
         commit_day(station, advance_day(station, day))
         publish(station)
         seal_old_days(station)
+        return_free_memory()
         station.progress("day")
     seal_old_days(station)
 

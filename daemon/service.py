@@ -39,7 +39,6 @@ from .web.server import serving
 log = structlog.get_logger()
 
 CHORE_SECONDS = {"passes": 5, "season": 5, "retention": 3600}
-_QUIET_SECONDS = 10  # without a new file, before a season with data still coming is mapped
 _FIRST_SCAN_SECONDS = 15  # that the files found at start may take to settle
 _STOP_SECONDS = 45
 
@@ -53,7 +52,7 @@ class Service:
         # The one primitive that a signal handler may safely touch.
         self._calls: queue.SimpleQueue[str] = queue.SimpleQueue()
         self._stop_asked: float | None = None
-        self._last_file = time.monotonic()
+        self._arriving = False
         self._dispatch = Dispatch()
         self._scheduler = BackgroundScheduler(timezone=UTC)
 
@@ -98,8 +97,6 @@ class Service:
         self.health.beat()
         if step == "published":
             self._dispatch.ring()
-        elif step == "file":
-            self._last_file = time.monotonic()
 
     def _schedule_chores(self) -> None:
         """A job only wakes the loop, so one that fires late, twice or never loses nothing."""
@@ -190,7 +187,7 @@ class Service:
         with station.ledger.transaction():
             present = {path_text(path) for path in (*scan.whole, *scan.unsettled)}
             files.note_present(station.ledger, present, self.clock())
-        intake = Intake(station)
+        intake, self._arriving = Intake(station), bool(scan.unsettled)
         paths = intake.unhandled(scan.whole)
         pipeline.process(station, intake, paths, wait_for_sets=True)
 
@@ -213,8 +210,8 @@ class Service:
 
     def _map_seasons(self) -> None:
         ledger = self._station.ledger
-        quiet = time.monotonic() - self._last_file > _QUIET_SECONDS
-        map_due_seasons(self._station, only_complete=not quiet)
+        idle = abs(self.clock() - files.last_handled(ledger))
+        map_due_seasons(self._station, idle_seconds=0 if self._arriving else idle)
         if ledger.meta("backlog_until") and not self._stop_asked:
             ledger.set_meta("backlog_until", None)
 

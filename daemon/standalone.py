@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms.pixels import paint
 from ..algorithms.vegetation import ndvi_differencing
 from .config import Config
 from .daily.evidence import StoredPass, StoredTable, gather
@@ -139,9 +138,9 @@ def hands(
         )
     mapped = map_season(evidence, site, config, method)
     extra = {"report.html": report(mapped, evidence)}
-    for number, (name, pixels) in enumerate(mapped.steps[method].items() if steps else (), 1):
-        raster = paint(pixels, site.grid.shape).view(np.uint8)
-        extra[f"step_{number}_{name}.tif"] = cog(raster, site.grid, as_tags(mapped.view.summary))
+    outcome, tags = mapped.outcomes[method], as_tags(mapped.view.summary)
+    for number, name in enumerate(outcome.counts if steps else (), 1):
+        extra[f"step_{number}_{name}.tif"] = cog(outcome.step(name), site.grid, tags)
     return season_files(mapped.view, extra)
 
 

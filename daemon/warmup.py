@@ -9,11 +9,13 @@ from ..algorithms.arrays import Scene
 from ..algorithms.calibration import calibrate
 from ..algorithms.contextual import igbp
 from ..algorithms.fixed_threshold import cfda
-from ..algorithms.look import Look
+from ..algorithms.look import Look, greenness_and_brightness
+from ..algorithms.sky import sky_mask
 from ..algorithms.vegetation import pack_ndvi, unpack_ndvi
 from .config import Config
 from .geo.grid import Grid
 from .geo.landcover import land_cover
+from .heap import settle_heap
 from .ingest.isolation import reader
 from .products.formats import as_geopackage
 from .products.palette import false_colour
@@ -29,6 +31,7 @@ def warm_up(config: Config, grid: Grid | None) -> None:
         _scars(config)
         as_geopackage({"none": ("Point", {}, [])}, {})
         detection.result()
+    settle_heap()
 
 
 def _detection(config: Config, grid: Grid | None) -> None:
@@ -37,9 +40,12 @@ def _detection(config: Config, grid: Grid | None) -> None:
     scene = Scene(*(np.full(_SHAPE, value, np.float32) for value in (0.05, 0.2, 300, 295, 294)))
     calibrate(scene.t3, 1.0, 0.0, 0.0, 600.0, np.zeros(3, np.float32))
     (cfda if config.detection.algorithm == "cfda" else igbp)(scene)
-    Look.of(scene, config.rules.sky, config.rules.dynamic)
+    sky_mask(scene)
+    dynamic.spectral_tests(scene, config.rules.dynamic)
+    greenness_and_brightness(scene.r1, scene.r2)
     if grid:
         land_cover(config.station, grid)
+    settle_heap()
 
 
 def _scars(config: Config) -> None:

@@ -46,3 +46,7 @@ def note_present(ledger: Ledger, paths: Collection[str], now: float) -> None:
             ledger.run("UPDATE files SET present = ? WHERE path = ?", not present, path)
         elif not present and now - at > _REMEMBER_GONE:
             ledger.run("DELETE FROM files WHERE path = ?", path)
+
+
+def last_handled(ledger: Ledger) -> float:
+    return float(ledger.value("SELECT max(at) FROM files WHERE status = 'accepted'") or 0)

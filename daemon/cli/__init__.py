@@ -1,5 +1,6 @@
 """The `scarwatch` command. Commands import what they need late, so that `--help` is instant."""
 
+import gc
 import os
 import sqlite3
 import sys
@@ -57,6 +58,7 @@ def main(arguments: list[str] | None = None) -> None:
     # Idle OpenMP threads would spin, and take the cores from the reader's process and from GDAL.
     os.environ.setdefault("OMP_WAIT_POLICY", "passive")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # a day makes many small records, and few cycles
     try:
         app(_spread_file_lists(sys.argv[1:] if arguments is None else arguments), "scarwatch")
     except ScarwatchError as error:

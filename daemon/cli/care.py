@@ -67,5 +67,5 @@ def rebuild(
         with progress_bar("Rebuilding", len(files)) as update:
             station.progress = lambda step: update(advance=step == "file")
             intake = rebuilding.rebuild(station, year, files, allow_missing=allow_missing)
-            map_due_seasons(station, only_complete=True)
+            map_due_seasons(station)
         finish(station, intake)

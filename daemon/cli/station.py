@@ -91,7 +91,7 @@ def process(
             station.progress = lambda _: update(completed=len(intake.outcomes))
             pipeline.process(station, intake, files)
             update(description="Mapping the season")
-            map_due_seasons(station, only_complete=True)
+            map_due_seasons(station)
         finish(station, intake)
 
 

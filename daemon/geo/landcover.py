@@ -2,7 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -33,8 +33,12 @@ class LandCover:
     codes: tuple[int | None, ...]
     names: tuple[str, ...]
     burnable: Mask
-    water: Mask | None
+    is_water: tuple[bool, ...]
     source: dict[str, object] | None
+
+    @cached_property
+    def water(self) -> Mask:
+        return np.asarray(np.array(self.is_water)[self.classes])
 
 
 def file_hash(path: Path) -> str:
@@ -63,7 +67,7 @@ def _load(
 ) -> LandCover:
     if path is None:
         classes = np.zeros(grid.shape, np.uint8)
-        return LandCover(classes, (None,), ("Unknown",), np.ones(grid.shape, bool), None, None)
+        return LandCover(classes, (None,), ("Unknown",), np.ones(grid.shape, bool), (False,), None)
     codes = _read(path, grid)
     seen = np.zeros(_UNKNOWN + 1, bool)
     for row in codes:
@@ -93,7 +97,7 @@ def _load(
         "burnable": list(burnable or _IGBP_BURNABLE),
     }
     known = tuple(None if code == _UNKNOWN else code for code in present)
-    return LandCover(classes, known, names, burns[classes], wet[classes], source)
+    return LandCover(classes, known, names, burns[classes], tuple(wet.tolist()), source)
 
 
 def _read(path: Path, grid: Grid) -> np.ndarray[tuple[int, ...], np.dtype[np.uint16]]:

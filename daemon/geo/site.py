@@ -30,7 +30,7 @@ class Regions:
 
     names: tuple[str, ...]
     shapes: Shapes
-    labels: NDArray[np.uint16]
+    labels: NDArray[np.unsignedinteger[Any]]
 
     def name_at(self, pixels: Pixels) -> list[str]:
         names = ("", *self.names)
@@ -59,7 +59,7 @@ class Site:
         named = read_regions(self.settings)
         shapes = on_grid(np.array(list(named.values()), dtype=object), self.grid)
         here = shapely.intersects(shapes, shapely.box(0, 0, self.grid.width, self.grid.height))
-        labels = np.zeros(self.grid.shape, np.uint16)
+        labels = np.zeros(self.grid.shape, np.min_scalar_type(int(here.sum())))
         if here.any():
             features.rasterize(zip(shapes[here], range(1, here.sum() + 1), strict=True), out=labels)
         return Regions(tuple(np.array(list(named), dtype=object)[here]), shapes[here], labels)

@@ -202,11 +202,16 @@ class Intake:
         key = source.key(station_zone(self._config.station.timezone, grid.centre[0]))
         stored = None if self._again else inputs.find_pass(self._station.ledger, key)
 
+        def hashes() -> list[dict[str, str]]:
+            return [{"name": path.name, "sha256": file_hash(path)} for path in sorted(source.paths)]
+
         def read() -> _Read:
-            named = [{"name": p.name, "sha256": file_hash(p)} for p in sorted(source.paths)]
-            if stored and stored.content == versions.content_of(named):
-                return _Read(named, None)
-            return _Read(named, self._isolated(source, observe, source, self._config, grid))
+            with ThreadPoolExecutor(1) as pool:
+                named = pool.submit(hashes)
+                if stored and stored.content == versions.content_of(named.result()):
+                    return _Read(named.result(), None)
+                observation = self._isolated(source, observe, source, self._config, grid)
+            return _Read(named.result(), observation)
 
         return read
 

@@ -11,6 +11,7 @@ from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
 from ..errors import InputError, ScarwatchError
+from ..heap import return_free_memory
 
 R = TypeVar("R")
 
@@ -96,6 +97,7 @@ def _serve(connection: Connection) -> None:
         signal.setitimer(signal.ITIMER_REAL, 0)
         connection.send(outcome)
         del outcome
+        return_free_memory()
 
 
 if __name__ == "__main__":

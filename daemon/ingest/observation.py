@@ -7,9 +7,10 @@ import numpy as np
 
 from ...algorithms.arrays import Pixels
 from ...algorithms.contextual import IGBP_TESTS, igbp
+from ...algorithms.dynamic import spectral_tests
 from ...algorithms.fixed_threshold import CFDA_TESTS, cfda
-from ...algorithms.look import Look
-from ...algorithms.sky import MISSING
+from ...algorithms.look import greenness_and_brightness
+from ...algorithms.sky import MISSING, sky_mask
 from ...algorithms.vegetation import NO_NDVI
 from ...state.codec import encode_array
 from ..config import Config
@@ -52,7 +53,6 @@ def observe(source: Source, config: Config, grid: Grid) -> Observation:
     hotspots = _hotspots(found.pixels, reading, source, algorithm.upper(), sensor, side_km)
     inside = grid.pixels_at(*positions(hotspots)) >= 0
 
-    look = vars(Look.of(reading.scene, config.rules.sky, config.rules.dynamic))
     facts = {
         "time": str(source.stamp),
         "satellite": source.satellite,
@@ -69,9 +69,14 @@ def observe(source: Source, config: Config, grid: Grid) -> Observation:
         "simulated": is_simulated(source.layers[0].tags),
         "notes": reading.notes,
     }
-    kept = ("sky",) if reading.night else tuple(look)
-    del reading  # the five channels are most of the memory
-    moved = {name: regrid(look[name], native, grid, _BEYOND_THE_SCENE[name]) for name in kept}
+    scene, night = reading.scene, reading.night
+    look = {"sky": sky_mask(scene, config.rules.sky)}
+    if not night:
+        look["tests"], r1, r2 = spectral_tests(scene, config.rules.dynamic), scene.r1, scene.r2
+        del reading, scene  # the channels are most of the memory
+        look["ndvi"], look["brightness"] = greenness_and_brightness(r1, r2)
+        del r1, r2
+    moved = {name: regrid(v, native, grid, _BEYOND_THE_SCENE[name]) for name, v in look.items()}
     facts["coverage"] = round(np.count_nonzero(moved["sky"] != MISSING) / moved["sky"].size, 6)
     layers = {name: encode_array(values) for name, values in moved.items()}
     layers["hotspots"] = encode_hotspots([h for h, ok in zip(hotspots, inside, strict=True) if ok])

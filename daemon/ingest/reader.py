@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 from rasterio.enums import MaskFlags
@@ -15,6 +16,8 @@ from . import daylight, units
 from .channels import SHORTWAVE, Match
 from .headers import HEADERLESS
 from .sources import Source
+
+_STRIP_ROWS = 512
 
 
 @dataclass(frozen=True)
@@ -115,18 +118,33 @@ def _read_raw(found: dict[Role, Match], settings: Input) -> dict[Role, Band]:
         roles = list(same_file)
         first = found[roles[0]].layer
         if first.driver == HEADERLESS:
-            stack = np.fromfile(first.path, first.dtype).astype(np.float32)
-            stack, tail = stack.reshape(1, *first.grid.shape), first.grid.width
+            stack = [np.fromfile(first.path, first.dtype).astype("f4").reshape(first.grid.shape)]
+            tail = first.grid.width
         else:
             with open_raster(first.path, first.driver, first.variable) as dataset:
-                stack = dataset.read([found[r].layer.index for r in roles], out_dtype="float32")
+                stack = _as_float32(dataset, [found[role].layer.index for role in roles])
                 tail = dataset.block_shapes[0][1]
-                if MaskFlags.per_dataset in dataset.mask_flag_enums[0]:
-                    stack[:, dataset.read_masks(1) == 0] = np.nan
         for role, band in zip(roles, stack, strict=True):
             if units.is_thermal(role) and np.dtype(first.dtype).itemsize > 1:
                 units.refuse_zeroed_tail(band, found[role].layer, tail, settings)
             bands[role] = band
+    return bands
+
+
+def _as_float32(dataset: Any, indexes: list[int]) -> list[Band]:
+    """In strips of the stored type: GDAL's own conversion would halve the speed of decoding."""
+    bands = [np.empty(dataset.shape, np.float32) for _ in indexes]
+    block = dataset.block_shapes[0][0]
+    rows = -(-_STRIP_ROWS // block) * block
+    masked = MaskFlags.per_dataset in dataset.mask_flag_enums[0]
+    for top in range(0, dataset.height, rows):
+        window = (top, min(top + rows, dataset.height)), (0, dataset.width)
+        hidden = dataset.read_masks(1, window=window) == 0 if masked else None
+        for band, strip in zip(bands, dataset.read(indexes, window=window), strict=True):
+            with np.errstate(over="ignore"):  # a float64 fill becomes infinite, and so missing
+                band[top : top + rows] = strip
+            if masked:
+                band[top : top + rows][hidden] = np.nan
     return bands
 
 

@@ -1,7 +1,6 @@
 """Cloud Optimized GeoTIFFs whose overviews lose no fire."""
 
 from collections.abc import Callable
-from contextlib import ExitStack
 from typing import Any
 from xml.etree import ElementTree
 
@@ -35,7 +34,7 @@ def cog(
     GDAL's overviews would drop small fires, so they are made here: every other pixel, and then
     each pixel that `precious` marks.
     """
-    bands = values.reshape(-1, *grid.shape)
+    bands = np.ascontiguousarray(values).reshape(-1, *grid.shape)
     rows, columns = np.divmod(np.flatnonzero(precious(values)) if precious else [], grid.width)
     levels, step = [bands], 1
     for _ in range(overview_count(grid.shape)):
@@ -45,10 +44,12 @@ def cog(
             levels[-1][0, rows // step, columns // step] = values[rows, columns]
 
     codec = {"compress": "JPEG", "quality": 80} if len(bands) == 3 else {"compress": "DEFLATE"}
-    with ExitStack() as stack, rasterio.Env(GDAL_CACHEMAX=64 << 20):
-        names = [_in_memory(stack, level, grid) for level in levels]
-        source = stack.enter_context(MemoryFile(_vrt(bands, grid, names, nodata, tags), ext=".vrt"))
-        target = stack.enter_context(MemoryFile())
+    virtual = _vrt(bands, grid, [_in_place(level) for level in levels], nodata, tags)
+    with (
+        rasterio.Env(GDAL_CACHEMAX=64 << 20, GDAL_MEM_ENABLE_OPEN="YES"),
+        MemoryFile(virtual, ext=".vrt") as source,
+        MemoryFile() as target,
+    ):
         rasterio.shutil.copy(
             source.name, target.name, driver="COG", blocksize=_BLOCK, level=1,
             overviews="FORCE_USE_EXISTING", num_threads="ALL_CPUS", **codec,
@@ -56,16 +57,13 @@ def cog(
         return bytes(target.getbuffer())
 
 
-def _in_memory(stack: ExitStack, bands: Raster, grid: Grid) -> str:
-    file = stack.enter_context(MemoryFile())
+def _in_place(bands: Raster) -> str:
+    """A name under which GDAL reads a contiguous array where it lies, while it lives."""
     count, height, width = bands.shape
-    with file.open(
-        driver="GTiff", count=count, height=height, width=width, dtype=bands.dtype,
-        transform=grid.transform, interleave="band", tiled=True,
-        blockxsize=_BLOCK, blockysize=_BLOCK,
-    ) as dataset:  # fmt: skip
-        dataset.write(bands)
-    return str(file.name)
+    return (
+        f"MEM:::DATAPOINTER={bands.ctypes.data:#x},PIXELS={width},LINES={height},BANDS={count},"
+        f"DATATYPE={typename_fwd[dtype_rev[bands.dtype.name]]}"
+    )
 
 
 def _vrt(

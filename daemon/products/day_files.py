@@ -12,6 +12,7 @@ import shapely
 from ..fires.record import GROWING, HIDDEN, NEW, QUIET, STATUSES
 from . import formats, stac
 from .cog import cog
+from .kml import as_kmz
 from .maps import MapContent, draw_map
 from .palette import FIRE, NOT_OBSERVED
 from .templating import render
@@ -98,7 +99,7 @@ def _vector_files(view: DayView) -> dict[str, bytes]:
     return files | {
         "fires.geojson": formats.as_geojson(view.fires, about),
         "fires.gpkg": formats.as_geopackage(layers, as_tags(summary)),
-        "fires.kmz": formats.as_kmz(title(summary), summary["statement"], view.fires, hotspots),
+        "fires.kmz": as_kmz(title(summary), summary["statement"], view.fires, view.hotspots),
         "bulletin.html": render("bulletin.html", **bulletin),
         "bulletin.txt": render("bulletin.txt", **bulletin),
     }

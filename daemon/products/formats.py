@@ -1,14 +1,12 @@
-"""Records as JSON, CSV, GeoJSON, GeoPackage and KMZ. The same records give the same bytes."""
+"""Records as JSON, CSV, GeoJSON and GeoPackage. The same records give the same bytes."""
 
 import csv
 import io
 import json
 import tempfile
-import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
-from xml.etree import ElementTree
 
 import numpy as np
 import shapely
@@ -58,7 +56,7 @@ def as_geopackage(layers: Mapping[str, Layer], metadata: Mapping[str, str]) -> b
     def column(features: Sequence[Feature], name: str, kind: type) -> Any:
         values = [feature.properties[name] for feature in features]
         if kind is list:
-            return np.array([json.dumps(value) for value in values], object)
+            return np.array([json.dumps(value) if value else "[]" for value in values], object)
         return np.array(values, object if kind is str else kind)
 
     pyogrio.set_gdal_config_options(
@@ -91,57 +89,3 @@ def read_geopackage(content: bytes) -> list[Feature]:
         Feature(dict(zip(meta["fields"], row, strict=True)), shape)
         for row, shape in zip(rows, shapely.from_wkb(shapes), strict=True)
     ]
-
-
-def as_kmz(title: str, about: str, fires: Sequence[Feature], hotspots: Sequence[Feature]) -> bytes:
-    """Users' text goes in names and data only, since a viewer reads a description as HTML."""
-
-    def add(parent: Any, path: str, text: object = None, **attributes: str) -> Any:
-        for tag in path.split("/"):
-            parent = ElementTree.SubElement(parent, tag)
-        parent.attrib, parent.text = attributes, None if text is None else str(text)
-        return parent
-
-    def placemark(folder: Any, feature: Feature, style: str, keys: Sequence[str]) -> Any:
-        mark = add(folder, "Placemark")
-        if "id" in feature.properties:
-            add(mark, "name", feature.properties["id"])
-        add(mark, "styleUrl", f"#{style}")
-        data = add(mark, "ExtendedData")
-        for key in keys:
-            add(add(data, "Data", name=key), "value", feature.properties[key])
-        return mark
-
-    root = ElementTree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    document = add(root, "Document")
-    add(document, "name", title)
-    add(document, "description", about)
-    for name, colour in (("active", "1e3cff"), ("other", "a0a0a0")):  # blue, green, red
-        style = add(document, "Style", id=name)
-        add(style, "LineStyle/color", f"ff{colour}")
-        add(style, "PolyStyle/color", f"50{colour}")
-    add(add(document, "Style", id="hotspot"), "IconStyle/scale", 0.5)
-
-    folder = add(document, "Folder")
-    add(folder, "name", "Fires")
-    for fire in fires:
-        style = "active" if fire.properties["status"] in ("new", "growing") else "other"
-        keys = ("status", "area_ha", "growth_ha", "direction", "region", "first_seen", "last_seen")
-        parts = add(placemark(folder, fire, style, keys), "MultiGeometry")
-        for part in shapely.get_parts(fire.shape):
-            polygon = add(parts, "Polygon")
-            for index, ring in enumerate(shapely.get_rings(part)):
-                points = " ".join(f"{x},{y}" for x, y in shapely.get_coordinates(ring).tolist())
-                side = "inner" if index else "outer"
-                add(polygon, f"{side}BoundaryIs/LinearRing/coordinates", points)
-    folder = add(document, "Folder")
-    add(folder, "name", "Hotspots")
-    for spot in hotspots:
-        mark = placemark(folder, spot, "hotspot", ("acq_date", "acq_time", "satellite"))
-        add(mark, "Point/coordinates", "{longitude},{latitude}".format(**spot.properties))
-
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w") as archive:
-        kml = ElementTree.tostring(root, "UTF-8", xml_declaration=True)
-        archive.writestr(zipfile.ZipInfo("doc.kml"), kml, zipfile.ZIP_DEFLATED, 1)
-    return out.getvalue()

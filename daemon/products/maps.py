@@ -101,7 +101,9 @@ def _ground(content: MapContent, size: tuple[int, int]) -> Image.Image:
 
 
 def _perimeters(draw: ImageDraw.ImageDraw, content: MapContent, scales: Floats) -> None:
-    shapes = np.array([fire.shape for fire in content.fires], object)
+    least_ha = 100 * (4 * content.grid.ground_km[1] / scales[0]) ** 2  # else it is a mere dot
+    large = [fire.shape for fire in content.fires if fire.properties["area_ha"] >= least_ha]
+    shapes = np.array(large, object)
     rings = shapely.get_exterior_ring(shapely.get_parts(shapes))
     points, owners = shapely.get_coordinates(rings, return_index=True)
     placed = np.column_stack(content.grid.from_lonlat(*points.T)) * scales

@@ -12,15 +12,20 @@ from .due import season_end, unmapped
 log = structlog.get_logger()
 
 _RETRY_SECONDS = 3600
+_IDLE_BEFORE_FIRST, _IDLE_BEFORE_REVISION = 10, 120  # seconds
 
 
-def map_due_seasons(station: Station, *, only_complete: bool = False) -> None:
-    """`only_complete` leaves out a season whose data stop short of its end, as mid-archive."""
+def map_due_seasons(station: Station, *, idle_seconds: float = 0) -> None:
+    """A season whose data stop short of its end may be an archive that is still arriving, so it
+    waits until no file has come for a while: `idle_seconds` says how long that has been."""
     ledger, now = station.ledger, station.clock()
     for season in unmapped(ledger, station.config, now):
         newest, last = days.newest(ledger), station.config.season.calendar.last_day(season.season)
+        tried = season.mapped is not None or season.error is not None
+        patience = _IDLE_BEFORE_REVISION if tried else _IDLE_BEFORE_FIRST
+        arriving = newest is not None and newest.day < last and idle_seconds < patience
         resting = season.failed_at is not None and 0 <= now - season.failed_at < _RETRY_SECONDS
-        if resting or station.stopping() or (only_complete and newest and newest.day < last):
+        if resting or arriving or station.stopping():
             continue
         try:
             make_season_map(station, season.season)

@@ -51,10 +51,22 @@ class SeasonEvidence:
         return self.hotspots[first], self.ordinals[first]
 
 
+class Outcome:
+    """One method's result, with its steps packed to a bit a pixel."""
+
+    def __init__(self, result: BurnMap) -> None:
+        self.burned, self.counts = np.flatnonzero(result.burned), result.counts
+        self._steps = {name: np.packbits(mask, axis=1) for name, mask in result.steps.items()}
+        self._width = result.burned.shape[1]
+
+    def step(self, name: str) -> Bytes:
+        return np.unpackbits(self._steps[name], axis=1, count=self._width)
+
+
 @dataclass(frozen=True, eq=False)
 class MappedSeason:
     view: SeasonView
-    steps: dict[str, dict[str, Pixels]]  # by method
+    outcomes: dict[str, Outcome]  # by method
     burn_ordinals: Pixels  # of the burned pixels, in their sorted order
 
 
@@ -70,7 +82,7 @@ def _run(method: str, pre: Band, post: Band, hot: Mask, site: Site, config: Conf
 def map_season(evidence: SeasonEvidence, site: Site, config: Config, method: str) -> MappedSeason:
     grid, hot = site.grid, paint(evidence.hotspots, site.grid.shape)
     raster, loss = np.full(grid.shape, NOT_OBSERVED, np.uint8), np.zeros(grid.shape, np.float32)
-    steps: dict[str, dict[str, Pixels]] = {}
+    outcomes: dict[str, Outcome] = {}
     facts: dict[str, Any] = {"pre": [], "post": [], "hotspots_too_late": 0}
     picture, burned = None, np.zeros(0, np.int64)
     for names in (METHODS[:2], METHODS[2:]) if evidence.pair else ():
@@ -78,9 +90,9 @@ def map_season(evidence: SeasonEvidence, site: Site, config: Config, method: str
         pre, post = evidence.pair("robust" in names)
         for name in names:
             result = _run(name, pre.ndvi, post.ndvi, hot, site, config)
-            steps[name] = result.steps
+            outcomes[name] = Outcome(result)
             if name == method:
-                burned = result.steps["burned"]
+                burned = outcomes[name].burned
                 raster *= np.isnan(result.change) & site.cover.burnable
                 raster.ravel()[burned], loss.ravel()[burned] = 1, -result.change.ravel()[burned]
                 late = int(post.too_late(evidence.hotspots, evidence.ordinals).sum())
@@ -95,9 +107,9 @@ def map_season(evidence: SeasonEvidence, site: Site, config: Config, method: str
     of_year = [date.fromordinal(day).timetuple().tm_yday if day else 0 for day in days.tolist()]
     dates.ravel()[burned] = np.array(of_year, np.uint16)[which]
     burns = _burns(burned, ordinals, loss, site)
-    summary = _summary(evidence, site, config, method, steps, facts, raster, len(burns))
+    summary = _summary(evidence, site, config, method, outcomes, facts, raster, len(burns))
     view = SeasonView(grid, site.borders, summary, raster, dates, loss, burns, picture)
-    return MappedSeason(view, steps, ordinals)
+    return MappedSeason(view, outcomes, ordinals)
 
 
 def _picture(ndvi: Band) -> Bytes:
@@ -145,12 +157,12 @@ def _summary(
     site: Site,
     config: Config,
     method: str,
-    steps: dict[str, dict[str, Pixels]],
+    outcomes: dict[str, Outcome],
     facts: dict[str, Any],
     raster: Bytes,
     burns: int,
 ) -> dict[str, Any]:
-    maps = {name: steps[name]["burned"] if steps else None for name in METHODS}
+    maps = {name: outcomes[name].burned if outcomes else None for name in METHODS}
     areas = {
         "burned_area_ha": maps[method],
         "hotspot_area_ha": distinct(evidence.hotspots),
@@ -180,7 +192,7 @@ def _summary(
         "no_data_fraction": no_data,
         "hotspots": evidence.hotspots.size,
         **facts,
-        "steps": {name: pixels.size for name, pixels in steps.get(method, {}).items()},
+        "steps": outcomes[method].counts if outcomes else {},
         "areas": totals,
         "notes": notes,
         "regions": by_region,

@@ -53,9 +53,9 @@ def _plain(axes: Any) -> None:
 
 
 def methods(mapped: MappedSeason) -> Figure | None:
-    if not mapped.steps:
+    if not mapped.outcomes:
         return None
-    published, robust = (mapped.steps[name]["burned"] for name in ("published", "robust"))
+    published, robust = (mapped.outcomes[name].burned for name in ("published", "robust"))
     pixels = np.union1d(published, robust)
     kinds = np.isin(pixels, published) + 2 * np.isin(pixels, robust)
     figure, axes = new_figure(_height(mapped, 7.5))
@@ -68,7 +68,7 @@ def methods(mapped: MappedSeason) -> Figure | None:
 
 def evolution(mapped: MappedSeason, evidence: SeasonEvidence) -> Figure | None:
     panels = {"Hotspots": evidence.first_hot()}
-    if mapped.steps:
+    if mapped.outcomes:
         panels["Burns"] = np.flatnonzero(mapped.view.burned == 1), mapped.burn_ordinals
     dated = evidence.ordinals[evidence.ordinals > 0]
     if not dated.size:
@@ -102,18 +102,18 @@ def frequency(mapped: MappedSeason, evidence: SeasonEvidence) -> Figure | None:
 
 
 def steps(mapped: MappedSeason) -> Figure | None:
-    found, grid = mapped.steps.get("published"), mapped.view.grid
-    if not found or not found["burned"].size:
+    found, grid = mapped.outcomes.get("published"), mapped.view.grid
+    if not found or not found.burned.size:
         return None
-    pixels, labels = clusters(paint(found["burned"], grid.shape), found["burned"])
+    pixels, labels = clusters(paint(found.burned, grid.shape), found.burned)
     largest = np.divmod(pixels[labels == np.bincount(labels).argmax()], grid.width)
     reach = max(*(int(np.ptp(axis)) for axis in largest), 24)
     window = tuple(slice(max(int(a.mean()) - reach, 0), int(a.mean()) + reach) for a in largest)
     height, width = mapped.view.burned[window].shape
     figure, _ = new_figure(float(np.clip(6.2 * height / width + 0.9, 3, 7)), 2, 3)
     for axes, (name, heading) in zip(figure.axes, _STEP_TITLES.items(), strict=True):
-        shown = paint(found[name], grid.shape)[window].copy()
+        shown = found.step(name)[window].copy()
         axes.imshow(shown, cmap=ListedColormap(["#f1f3f5", ORANGE]), vmin=0, vmax=1)
-        axes.set_title(f"{heading}: {found[name].size:,}", size=10)
+        axes.set_title(f"{heading}: {found.counts[name]:,}", size=10)
         _plain(axes)
     return figure

@@ -1,0 +1,59 @@
+"""Canada-sized scenes: a simulated world, repeated to fill the grid."""
+
+from datetime import date, timedelta
+from functools import cache
+
+import numpy as np
+from scipy.ndimage import binary_dilation
+
+from reference.common import SQUARE
+from scarwatch import algorithms as alg
+from scarwatch.daemon.simulation.world import World
+
+SHAPE = (4800, 5700)
+PEAK = date(2019, 7, 11)  # about 5,000 hotspots
+_TILE = (600, 570)
+
+
+@cache
+def world(fires=7):
+    return World(3, _TILE, missing=0, fires=fires)
+
+
+def landcover():
+    """With its shores counted as water, a day has a few thousand hotspots. Without, the
+    simulator's lake glint adds tens of thousands on some days."""
+    classes = world().landcover
+    return np.where(binary_dilation(classes == 17, SQUARE), np.uint8(17), classes)
+
+
+def tiled(values, shape=SHAPE):
+    repeats = [-(-whole // part) for whole, part in zip(shape, values.shape, strict=True)]
+    return np.ascontiguousarray(np.tile(values, repeats)[: shape[0], : shape[1]])
+
+
+def scene(day=PEAK, fires=7, shape=SHAPE):
+    return alg.Scene(*(tiled(band, shape) for band in world(fires).day(day).scene.bands))
+
+
+def warm_scene(share=0.03):
+    """The same sky over land so warm that `share` of the pixels are IGBP potential fires."""
+    r1, r2, t3, t4, t5 = world().day(PEAK).scene.bands
+    for warming in np.arange(-10, 30, 0.1, dtype=np.float32):
+        bands = r1, r2, t3 + warming, t4 + warming / 2, t5 + warming / 2
+        if alg.igbp(alg.Scene(*bands)).funnel[0] >= share * t3.size:
+            break
+    return alg.Scene(*map(tiled, bands))
+
+
+def season_inputs(fires=7):
+    """Pre-fire NDVI, post-fire NDVI, the season's hotspots and the forest, on the small tile."""
+    land = world(fires)
+
+    def september(year):
+        looks = (look.scene for look in land.days(date(year, 9, 11), date(year, 9, 20)))
+        return alg.composite(np.where(alg.sky_mask(s) == 0, alg.ndvi(s), np.nan) for s in looks)
+
+    days = (date(2019, 5, 24) + timedelta(n) for n in range(0, 100, 2))
+    hot = np.logical_or.reduce([alg.cfda(land.day(day).scene, land.forest).mask for day in days])
+    return september(2018), september(2019), hot, land.forest

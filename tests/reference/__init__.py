@@ -1,0 +1,1 @@
+"""Plain NumPy and SciPy versions of the published algorithms: the oracles and the baselines."""
