@@ -10,8 +10,8 @@ demo: .venv/installed  ## ARGS=--once exits when the season ends
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist worksteal -m "not system" $(ARGS)
 
-test-system: .venv/installed-dev  ## the browser, and installs outside the checkout
-	$(BIN)/pytest -m system $(ARGS)
+test-system: .venv/installed-dev  ## the browser, installs outside the checkout, and long replays
+	$(BIN)/pytest -n 2 --dist worksteal -m system $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -26,6 +26,7 @@ MARK = np.dtype(
         ("looks", np.int16),  # low looks in a row
         ("last_green", np.int16),
         ("first_low", np.int16),
+        ("last_low", np.int16),
         ("first_hot", np.int16),
         ("last_hot", np.int16),
         ("scar", np.int16),  # the day first seen burning or burned, once confirmed
@@ -113,7 +114,7 @@ def advance(
     pixels = marks["pixel"]
     burning = np.searchsorted(pixels, hotspots)
     _record_look(marks, verdict.ravel()[pixels], memory.age.ravel()[pixels], burning, day)
-    _grow(marks, wildland.ravel()[pixels], memory.ndvi, day, thresholds(rules))
+    _grow(marks, wildland.ravel()[pixels], memory.ndvi, thresholds(rules))
 
     # A loss that no fire explains (a clear-cut, a flood, autumn) becomes the new unburned level.
     idle = (marks["scar"] == 0) & (
@@ -154,7 +155,7 @@ def _record_look(marks: Any, verdicts: Bytes, ages: Bytes, burning: Pixels, day:
         elif verdicts[i] > UNCHANGED:
             if mark.looks == 0:
                 mark.first_low, mark.last_green = day, day - ages[i]
-            mark.looks += 1
+            mark.looks, mark.last_low = mark.looks + 1, day
             mark.loss += (verdicts[i] * LOSS_STEP - mark.loss) / min(mark.looks, 3)
 
 
@@ -177,7 +178,7 @@ def _neighbours(pixels: Pixels, i: int, width: int, out: Pixels) -> int:
 
 
 @serial
-def _is_burned(marks: Any, i: int, near: Pixels, green: PackedNdvi, day: int, rule: Any) -> bool:
+def _is_burned(marks: Any, i: int, near: Pixels, green: PackedNdvi, rule: Any) -> bool:
     mark = marks[i]
     earliest = mark.last_green - rule.link_days
     beside_scar = False
@@ -192,7 +193,9 @@ def _is_burned(marks: Any, i: int, near: Pixels, green: PackedNdvi, day: int, ru
     was_hot = mark.last_hot > 0 and mark.last_hot >= earliest
 
     # Inside a group of hotspots, one low look after the flames have passed is proof enough.
-    burnt_out = was_hot and mark.last_hot < day and hot_neighbours >= 3 and low_neighbours >= 3
+    burnt_out = (
+        was_hot and mark.last_hot < mark.last_low and min(hot_neighbours, low_neighbours) > 2
+    )
     if mark.looks < rule.looks and not burnt_out:
         return False
     # A pixel on the rim that lost far less than its neighbour is mostly unburned.
@@ -210,7 +213,7 @@ def _is_burned(marks: Any, i: int, near: Pixels, green: PackedNdvi, day: int, ru
 
 
 @serial
-def _grow(marks: Any, wildland: Mask, green: PackedNdvi, day: int, rules: Any) -> None:
+def _grow(marks: Any, wildland: Mask, green: PackedNdvi, rules: Any) -> None:
     """Confirm scars outwards from hotspots and from recent scars."""
     pixels, width = np.empty(marks.size, np.int64), green.shape[1]
     sources = np.empty(2 * marks.size, np.int64)
@@ -230,7 +233,7 @@ def _grow(marks: Any, wildland: Mask, green: PackedNdvi, day: int, rules: Any) -
             if mark.scar or not mark.looks or not wildland[i]:
                 continue
             beside = near[: _neighbours(pixels, i, width, near)]
-            if _is_burned(marks, i, beside, green, day, rules[0]):
+            if _is_burned(marks, i, beside, green, rules[0]):
                 mark.scar = min(mark.first_low, mark.first_hot or mark.first_low)
                 sources[total] = i
                 total += 1

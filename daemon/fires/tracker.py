@@ -19,6 +19,7 @@ from ..products.palette import CLOUD, NOT_OBSERVED
 from . import shape
 from .record import GROWING, HIDDEN, NEW, OUT, QUIET, Fire, FireState
 
+_OVERRUN = 4
 _SEEN_SHARE = 0.6  # of a fire's pixels that must be in clear view for the day to count as a look
 
 
@@ -33,7 +34,11 @@ def track(
 ) -> FireState:
     """Advance `state`, in place, by a day's hotspots and the season's scars so far."""
     for fire in state.fires:
-        fire.growth_ha, fire.rekindled = 0, False
+        fire.growth_ha = 0
+    # Flames on the ground of a fire that ended long ago are a new fire's.
+    ended = np.array([_long_out(fire, str(day), settings) for fire in state.fires], bool)
+    kept = ~(ended[state.owners] & np.isin(state.pixels, evidence.fire_pixels))
+    state.pixels, state.owners = state.pixels[kept], state.owners[kept]
     seen = distinct(np.append(evidence.fire_pixels, scars))
     fresh = np.setdiff1d(seen, state.pixels, assume_unique=True)
     if fresh.size:
@@ -44,6 +49,20 @@ def track(
     return state
 
 
+def _idle_days(fire: Fire, day: str) -> int:
+    return (date.fromisoformat(day) - date.fromisoformat(fire.last_seen)).days
+
+
+def _long_out(fire: Fire, day: str, settings: FireSettings) -> bool:
+    return fire.status == OUT and _idle_days(fire, day) > settings.rekindle_days
+
+
+def _dormant(fire: Fire, day: str, settings: FireSettings) -> bool:
+    """Out, or unreported by tables for as long as would put a fire out under a clear sky."""
+    unreported = fire.view == "tables only" and _idle_days(fire, day) > settings.out_after_looks
+    return fire.status == OUT or unreported
+
+
 def _take_in(
     state: FireState, fresh: Pixels, day: str, season: int, site: Site, settings: FireSettings
 ) -> None:
@@ -51,17 +70,22 @@ def _take_in(
     old_points, new_points = (
         np.nan_to_num(earth_centred_km(*grid.centres(pixels))) for pixels in (state.pixels, fresh)
     )
-    fire_groups, fresh_groups = _groups(state, old_points, new_points, site, settings)
+    fire_groups, fresh_groups = _groups(state, old_points, new_points, day, site, settings)
     heirs, fresh_owners = np.arange(len(fires)), np.empty(fresh.size, np.int64)
+    sizes = np.bincount(state.owners, minlength=len(fires))
     taken, changed = {fire.id for fire in fires}, []
     for group, members in _members(fresh_groups).items():
         joined = np.flatnonzero(fire_groups == group).tolist()
-        if not joined:
+        dormant = {i for i in joined if _dormant(fires[i], day, settings)}
+        # A blaze that overruns an old flare is a new fire, and not that flare grown large.
+        if len(dormant) == len(joined) and members.size > _OVERRUN * sizes[joined].sum():
             centre = shape.lonlat_of(new_points[members].mean(axis=0))
             fires.append(Fire(shape.fire_id(season, *centre, taken), day, day))
             taken.add(fires[-1].id)
-            joined = [len(fires) - 1]
-        heir, *others = sorted(joined, key=lambda i: (fires[i].first_seen, -fires[i].area_ha))
+            joined.append(len(fires) - 1)
+        heir, *others = sorted(
+            joined, key=lambda i: (i in dormant, fires[i].first_seen, -fires[i].area_ha)
+        )
         for other in others:
             _merge(fires[heir], fires[other], day)
             heirs[other] = heir
@@ -83,7 +107,7 @@ def _take_in(
         fire.outline = shapely.to_wkb(outline(extent, grid.width), hex=True)
         fire.longitude, fire.latitude = (round(d, 4) for d in shape.lonlat_of(points[own].mean(0)))
         fire.region = site.regions.commonest(extent)
-        if not is_fresh[own].all():
+        if fire.first_seen != day and not is_fresh[own].all():
             before, added = points[own[~is_fresh[own]]], points[own[is_fresh[own]]]
             fire.direction = shape.direction(before.mean(0), added.mean(0), min(grid.ground_km) / 2)
 
@@ -95,11 +119,17 @@ def _members(labels: Pixels) -> dict[int, Pixels]:
 
 
 def _groups(
-    state: FireState, old_points: Floats, new_points: Floats, site: Site, settings: FireSettings
+    state: FireState,
+    old_points: Floats,
+    new_points: Floats,
+    day: str,
+    site: Site,
+    settings: FireSettings,
 ) -> tuple[Pixels, Pixels]:
     """Label the fires and the fresh pixels that are joined by steps of the linking distance.
 
-    A fire that is out takes only what touches it: a new start nearby is news of its own.
+    A dormant fire takes only what touches it, and only for a while: a new start nearby is
+    news of its own.
     """
     touching = 1.3 * math.hypot(*site.grid.ground_km)
     reach, count = max(settings.link_km, touching), len(state.fires)
@@ -109,8 +139,15 @@ def _groups(
         tree, reach, output_type="ndarray"
     )
     owners = state.owners[near[links["i"]]]
-    is_out = np.array([fire.status == OUT for fire in state.fires], bool)
-    keep = ~is_out[owners] | (links["v"] <= touching)
+    limits = [
+        -1
+        if _long_out(fire, day, settings)
+        else touching
+        if _dormant(fire, day, settings)
+        else reach
+        for fire in state.fires
+    ]
+    keep = links["v"] <= np.array(limits)[owners]
     edges = np.vstack(
         [
             np.column_stack([owners[keep], count + links["j"][keep]]),
@@ -127,8 +164,6 @@ def _merge(heir: Fire, other: Fire, day: str) -> None:
     heir.merged += [*other.merged, {"id": other.id, "date": day}]
     heir.area_ha += other.area_ha  # so that the union does not count as growth
     heir.last_seen = max(heir.last_seen, other.last_seen)
-    if heir.status == OUT:
-        heir.status, heir.empty_looks = other.status, other.empty_looks
     other.absorbed, other.outline = True, ""
 
 
@@ -146,6 +181,7 @@ def _judge(
         if fire.absorbed:
             continue
         fire.hotspots = int(hotspots[i])
+        fire.rekindled = bool(fire.hotspots) and _dormant(fire, day, settings)
         if fire.hotspots or size[i] - cloudy[i] - unseen[i] >= _SEEN_SHARE * size[i]:
             fire.view, fire.last_look, look = "clear", day, 1.0
         elif cloudy[i] >= unseen[i]:
@@ -156,7 +192,7 @@ def _judge(
             fire.view, look = "not observed", 0
 
         if fire.hotspots or fire.first_seen == day:
-            fire.rekindled, fire.last_seen, fire.empty_looks = fire.status == OUT, day, 0
+            fire.last_seen, fire.empty_looks = day, 0
             fire.status = NEW if fire.first_seen == day else GROWING
         elif fire.status != OUT:
             fire.empty_looks += look

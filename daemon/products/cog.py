@@ -14,6 +14,8 @@ from rasterio.io import MemoryFile
 from ..geo.grid import Grid
 
 _BLOCK = 512
+# GDAL asks before it reads from an address. These are our own arrays, in a VRT made here.
+_OPTIONS = {"GDAL_CACHEMAX": 64 << 20, "GDAL_MEM_ENABLE_OPEN": "YES", "VRT_ALLOW_MEM_DRIVER": "YES"}
 Raster = NDArray[Any]
 
 
@@ -46,7 +48,7 @@ def cog(
     codec = {"compress": "JPEG", "quality": 80} if len(bands) == 3 else {"compress": "DEFLATE"}
     virtual = _vrt(bands, grid, [_in_place(level) for level in levels], nodata, tags)
     with (
-        rasterio.Env(GDAL_CACHEMAX=64 << 20, GDAL_MEM_ENABLE_OPEN="YES"),
+        rasterio.Env(**_OPTIONS),
         MemoryFile(virtual, ext=".vrt") as source,
         MemoryFile() as target,
     ):

@@ -128,6 +128,7 @@ def _map_content(view: DayView) -> MapContent:
     dates = tuple(date.fromisoformat(day) for day in summary.get("season_dates", ()))
     return MapContent(
         title(summary), summary["statement"], view.grid, view.borders, view.picture, view.classes,
-        view.scars, (dates[0], dates[1]) if dates else None,
+        None if summary["scar_area_ha"] is None else view.scars,
+        (dates[0], dates[1]) if dates else None,
         [fire for fire in view.fires or () if fire.properties["status"] != "out"],
     )  # fmt: skip

@@ -30,7 +30,7 @@ def describe_day(
     if passes and site.cover.source is None:
         notes.append("No land cover was given, so all land counts as burnable.")
     most = config.detection.implausible_share * evidence.classes.size
-    implausible = evidence.fire_pixels.size > max(most, _FEWEST_IMPLAUSIBLE)
+    implausible = any(funnel[-1] > max(most, _FEWEST_IMPLAUSIBLE) for funnel in funnels)
     if implausible:
         notes.append("The hotspot count is implausibly high; check the calibration and sun glint.")
 

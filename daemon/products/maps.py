@@ -88,8 +88,7 @@ def _ground(content: MapContent, size: tuple[int, int]) -> Image.Image:
         )
     veil = Image.fromarray(palette.sky_overlay(resized(content.classes, height, width)))
     image.paste(veil, mask=veil)
-    if content.scars is not None:
-        days = resized_sparse(content.scars, height, width)
+    if content.scars is not None and (days := resized_sparse(content.scars, height, width)).any():
         colours = (
             palette.scar_colours(*content.dates)
             if content.dates
@@ -108,6 +107,7 @@ def _perimeters(draw: ImageDraw.ImageDraw, content: MapContent, scales: Floats) 
     points, owners = shapely.get_coordinates(rings, return_index=True)
     placed = np.column_stack(content.grid.from_lonlat(*points.T)) * scales
     for ring in np.split(placed, np.flatnonzero(np.diff(owners)) + 1) if owners.size else ():
+        draw.line(ring.ravel().tolist(), (255, 255, 255, 170), 3)
         draw.line(ring.ravel().tolist(), (0, 0, 0, 255), 1)
 
 
@@ -149,6 +149,8 @@ def _legend(content: MapContent) -> list[furniture.Entry]:
             ("Cloud or snow", [palette.CLOUD_COLOUR]),
         ]
     entries.append(("No data" if content.is_season else "Not observed", palette.UNSEEN_COLOURS * 4))
+    if content.fires:
+        entries.append(("Perimeter", [(255,) * 3] * 7 + [(0,) * 3] * 2 + [(255,) * 3] * 7))
     if content.picture is not None:
         entries.append(("Vegetation", [(68, 116, 60)]))
     if content.scars is not None and content.dates:

@@ -49,9 +49,9 @@ def scar_colours(first: date, last: date) -> Bytes:
 
 def sky_overlay(classes: Bytes) -> Bytes:
     """RGBA: a veil over cloud, and hatching where nothing was observed."""
-    overlay = np.zeros((*classes.shape, 4), np.uint8)
-    overlay[classes == CLOUD] = (*CLOUD_COLOUR, 190)
-    rows, columns = np.nonzero(classes == NOT_OBSERVED)
-    hatching = np.array([(*shade, 255) for shade in UNSEEN_COLOURS], np.uint8)
-    overlay[rows, columns] = hatching[((rows + columns) % 8 < 2).astype(int)]
-    return overlay
+    height, width = classes.shape
+    striped = (np.arange(height).astype("u1")[:, None] + np.arange(width).astype("u1")) % 8 < 2
+    unseen = classes == NOT_OBSERVED
+    kinds = (classes == CLOUD) + unseen * np.uint8(2) + (unseen & striped)
+    colours = [(0, 0, 0, 0), (*CLOUD_COLOUR, 190), *((*shade, 255) for shade in UNSEEN_COLOURS)]
+    return np.array(colours, np.uint8).take(kinds, axis=0)

@@ -1,0 +1,90 @@
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from scarwatch import algorithms as alg
+from support import scenes
+
+BANDS = scenes.bands((scenes.SPOT, scenes.FLAME))
+SCENE = alg.Scene(*BANDS)
+NDVI = np.full((6, 6), 0.6)
+
+
+def test_every_export_exists():
+    assert all(getattr(alg, name) for name in alg.__all__)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: alg.Scene(BANDS[0] * 100, *BANDS[1:]), "r1 .* not percent"),
+        (lambda: alg.Scene(*BANDS[:2], BANDS[2] - 273.15, *BANDS[3:]), "t3 .* kelvin"),
+        (lambda: alg.Scene(*BANDS[:4], BANDS[4, 1:]), r"t5 has shape \(39, 48\)"),
+        (lambda: alg.Scene(*BANDS[:, 0]), "2-D"),
+        (lambda: alg.Scene(None, *BANDS[1:]), "both r1 and r2"),
+        (lambda: alg.cfda(SCENE, np.full(scenes.SHAPE, 8)), "boolean mask"),
+        (lambda: alg.hands(NDVI * 10000, NDVI, NDVI > 1), "unscaled NDVI"),
+        (lambda: alg.hands(NDVI, NDVI, NDVI > 1, pixel_km=1000), "not in metres"),
+        (lambda: alg.mhands(NDVI, NDVI, NDVI > 1, classes=NDVI), "whole numbers"),
+        (lambda: alg.dynamic_step(None, SCENE, 0), "day number from 1"),
+        (lambda: alg.dynamic_step(alg.DynamicState.empty((2, 2)), SCENE, 1), "the state has"),
+        (lambda: alg.composite([]), "at least one"),
+        (lambda: alg.CfdaRules(bright_r2=22), "not percent"),
+        (lambda: alg.CfdaRules(hot_t3=42), "kelvin"),
+    ],
+)
+def test_wrong_shapes_and_units_are_explained(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
+
+
+def test_masked_and_strided_arrays_are_taken_as_they_mean():
+    t3 = np.ma.masked_array(BANDS[2].astype(float), np.zeros(scenes.SHAPE, bool))
+    t3[10] = np.ma.masked
+    assert alg.cfda(alg.Scene(*(b.T for b in (*BANDS[:2], t3, *BANDS[3:])))).mask.sum() == 6
+
+
+def test_a_threshold_can_be_set():
+    assert alg.cfda(SCENE).mask.sum() == 9
+    assert alg.cfda(SCENE, rules=alg.CfdaRules(hot_t3=325)).mask.sum() == 0
+
+
+def test_both_detectors_work_by_night():
+    night = alg.Scene(None, None, *BANDS[2:4])
+    assert alg.cfda(night).mask.sum() == alg.igbp(night).mask.sum() == 9
+    assert np.isnan(alg.ndvi(night)).all()
+
+
+def test_differencing_needs_more_than_nine_percent_in_both_pairs():
+    before = np.full((1, 5), 0.5)
+    autumn, spring = [[0.45, 0.46, 0.45, np.nan, 0.1]], [[0.45, 0.45, 0.46, 0.1, 0.1]]
+    found = alg.ndvi_differencing(before, autumn, before, spring, [[1, 1, 1, 1, 0]])
+    assert found.tolist() == [[True, False, False, False, False]]
+
+
+def test_a_step_leaves_the_earlier_state_alone():
+    first = alg.robust_step(None, alg.Scene(*scenes.bands()), np.zeros(scenes.SHAPE, bool), 1)
+    kept = first.memory.ndvi.copy()
+    alg.robust_step(first, SCENE, alg.cfda(SCENE).mask, 2)
+    assert np.array_equal(first.memory.ndvi, kept)
+
+
+def test_threads_may_call_kernels_at_once_under_the_workqueue_layer():
+    script = (
+        "import numpy as np; from concurrent.futures import ThreadPoolExecutor as P;"
+        "from scarwatch.algorithms import Scene, ndvi; t = np.full((900, 900), 300);"
+        "s = Scene(t / 3000, t / 1000, t, t); print(len(list(P(4).map(ndvi, [s] * 60))))"
+    )
+    environment = os.environ | {"NUMBA_THREADING_LAYER": "workqueue"}
+    assert subprocess.check_output([sys.executable, "-c", script], env=environment) == b"60\n"
+
+
+def test_kernels_run_where_no_cache_can_be_written():
+    from scarwatch.algorithms.jit import serial
+
+    with ThreadPoolExecutor(1) as pool:  # a function with no source file has nowhere to cache
+        assert pool.submit(serial(eval("lambda x: x + 1")), 1).result() == 2

@@ -1,0 +1,70 @@
+"""After kill -9 at any instant, a restart reaches the same result. `make faults` runs them all."""
+
+import json
+import os
+import random
+import subprocess
+import sys
+import time
+from datetime import date
+
+import pytest
+
+from scarwatch.daemon.simulation.files import boreal_grid, write_mosaic
+from scarwatch.daemon.simulation.world import World
+from support import scenes
+from support.outside import ROOT, eventually
+from support.stations import hashes
+
+EVERYTHING = bool(os.environ.get("SCARWATCH_ALL_FAULTS"))
+AGENCY = '[[agency]]\nname = "a"\nurl = "agency"\n'
+
+
+@pytest.mark.parametrize("number", [5, 3], ids=["a new day", "a correction that rewinds"])
+def test_a_crash_at_each_write_rename_and_commit(new_station, number):
+    station = new_station(settings=f"[retention]\nrewind_days = 1\n{AGENCY}")
+    station.feed(*range(5), flags=["--deliver"])
+    extra = (slice(30, 33), slice(30, 33)), scenes.FLAME
+    file = scenes.mosaic(station.inbox, number, scenes.spreading(number, extra))
+    every = 1 if EVERYTHING else 23
+    command = [sys.executable, "-m", "support.crashing", station.folder, str(every), file]
+    result = json.loads(subprocess.check_output(command, cwd=ROOT / "tests").splitlines()[-1])
+    print(result)
+    assert result["tried"] > 100 // every
+    assert result["differing"] == []
+
+
+def test_random_kills_over_a_season(new_station):
+    kills, first, last = (
+        (200, date(2019, 4, 1), date(2019, 10, 31))
+        if EVERYTHING
+        else (4, date(2019, 7, 1), date(2019, 7, 14))
+    )
+    season = f'[season]\nstart = "{first:%m-%d}"\nend = "{last:%m-%d}"\n'
+    settings = f"{season}[delivery]\nbacklog_days = 999\n{AGENCY}"
+    calm, killed = new_station("calm", settings), new_station("killed", settings)
+    world = World(5, (48, 64), fires=6, missing=0)
+    for look in world.days(first, last):
+        name = f"mosaic_{look.day:%Y%m%d}.tif"
+        write_mosaic(calm.drop / name, look.scene, boreal_grid(world.shape))
+        os.link(calm.drop / name, killed.drop / name)
+
+    def accepted():
+        return killed.query("SELECT count(*) FROM files")[0][0]
+
+    rng = random.Random(0)
+    for _ in range(kills):
+        with killed.running() as process:
+            before = accepted()
+            if rng.random() < 0.7 and before < (last - first).days:  # else kill it as it recovers
+                eventually(lambda before=before: accepted() > before)
+            time.sleep(rng.uniform(0, 0.2))
+            process.kill()
+            process.wait()
+    for station in (calm, killed):
+        with station.running():
+            eventually((station.folder / "agency/season/2019/manifest.json").exists, 600)
+            eventually(lambda station=station: not station.status()["agencies"][0]["pending"])
+    assert killed.meaning() == calm.meaning()
+    for folder in ("products", "agency", "state/blobs"):
+        assert hashes(killed.folder / folder) == hashes(calm.folder / folder)

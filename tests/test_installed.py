@@ -1,0 +1,65 @@
+"""The package as users get it, away from the checkout."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from support.outside import ROOT, program
+
+pytestmark = pytest.mark.system
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+    return done.stdout
+
+
+@pytest.fixture
+def repository(tmp_path):
+    """A fresh repository of the working tree's tracked files."""
+    git, copy = program("git"), tmp_path / "repository"
+    for name in run(git, "ls-files", cwd=ROOT).splitlines():
+        (copy / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, copy / name)
+    author = "-c", "user.name=test", "-c", "user.email=test@example.org"
+    for command in (["init"], ["add", "."], [*author, "commit", "-m", "test"]):
+        run(git, *command, cwd=copy)
+    return copy
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_install_runs_the_demo(repository, tmp_path, source):
+    run(sys.executable, "-m", "venv", tmp_path / "venv")
+    pip, requirement = tmp_path / "venv/bin/pip", f"git+{repository.as_uri()}"
+    if source == "wheel":
+        run(pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, repository)
+        requirement = next(tmp_path.glob("scarwatch-*.whl"))
+    run(pip, "install", requirement)
+    shutil.rmtree(repository)
+    assert "report.html" in run(pip.with_name("scarwatch"), "demo", "--once", cwd=tmp_path)
+    summary = json.loads((tmp_path / "demo/agency/season/2019/summary.json").read_text())
+    assert summary["simulated"]
+    assert summary["burned_area_ha"] > 0
+    assert list(tmp_path.glob("venv/lib/*/site-packages/scarwatch/daemon/web/static/page.js"))
+
+
+def test_the_install_command_enables_the_service(repository, tmp_path):
+    program("systemd-sysusers")
+    if os.geteuid():
+        pytest.skip("the install command needs root")
+    root = tmp_path / "root"
+    (root / "etc/scarwatch").mkdir(parents=True)
+    (root / "etc/scarwatch/station.toml").write_text("# the operator's own")
+    run(
+        repository / "deploy/install",
+        env=os.environ | {"ROOT": str(root), "PYTHON": sys.executable},
+    )
+    assert (root / "etc/systemd/system/multi-user.target.wants/scarwatch.service").is_symlink()
+    assert "scarwatch:" in (root / "etc/passwd").read_text()
+    assert (root / "etc/scarwatch/station.toml").read_text() == "# the operator's own"
+    assert run(root / "opt/scarwatch/bin/scarwatch", "--version").startswith("scarwatch ")
