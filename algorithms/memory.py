@@ -115,6 +115,10 @@ def _classify_row(
         # Failing to green up with the region is no loss: NDVI must really have fallen.
         low = (loss > noise) & (fall + fall > noise)
         brighter = np.float32(brightness[x]) > np.float32(light[x]) * gain[x] * veil_ratio
+        # R2 is the brightness times (1 + NDVI) / 2. Char absorbs it, even where ash brightens R1.
+        nir = np.float32(brightness[x]) * (_MOST_NDVI + np.float32(ndvi[x]))
+        old_nir = np.float32(light[x]) * gain[x] * (_MOST_NDVI + np.float32(green[x]))
+        brighter &= nir * veil_ratio * veil_ratio > old_nir
         kind = _GREENER if loss < -noise else _SAME
         kind = _LOW if low else kind
         kind = _VEILED if low & brighter else kind

@@ -181,7 +181,7 @@ def _neighbours(pixels: Pixels, i: int, width: int, out: Pixels) -> int:
 def _is_burned(marks: Any, i: int, near: Pixels, green: PackedNdvi, rule: Any) -> bool:
     mark = marks[i]
     earliest = mark.last_green - rule.link_days
-    beside_scar = False
+    beside_scar, latest_hot = False, mark.last_hot
     deepest, hot_neighbours, low_neighbours = np.float32(0), 0, 0
     for j in near:
         other = marks[j]
@@ -189,6 +189,7 @@ def _is_burned(marks: Any, i: int, near: Pixels, green: PackedNdvi, rule: Any) -
             deepest = max(deepest, other.loss)
         low_neighbours += other.looks >= min(mark.looks, rule.looks)
         hot_neighbours += other.last_hot > 0 and other.last_hot >= earliest
+        latest_hot = max(latest_hot, other.last_hot)
         beside_scar = beside_scar or (other.scar > 0 and other.first_low >= earliest)
     was_hot = mark.last_hot > 0 and mark.last_hot >= earliest
 
@@ -204,12 +205,16 @@ def _is_burned(marks: Any, i: int, near: Pixels, green: PackedNdvi, rule: Any) -
     if beside_scar:
         return True
     # A scar may not start where a slip towards a lake or an old burn would explain the loss.
-    if mark.loss <= rule.least_loss + rule.slip_share * contrast(green, mark.pixel) * NDVI_STEP:
+    # No slip darkens a pixel on all sides at once.
+    surrounded = low_neighbours == 8 and hot_neighbours >= 3
+    slip = rule.slip_share * contrast(green, mark.pixel) * NDVI_STEP
+    if mark.loss <= rule.least_loss + slip and not surrounded:
         return False
-    # Shores flicker in thin lines, so the thinner the patch, the longer it must last.
+    # Shores flicker in thin lines, and glint is followed by green ground. Either must last longer.
     solid = low_neighbours >= (3 if mark.looks >= rule.looks else 5)
-    thin_but_lasting = low_neighbours > 0 and mark.looks >= 3 * rule.looks
-    return bool((solid or thin_but_lasting) and (was_hot or hot_neighbours > 0))
+    prompt = solid and latest_hot >= mark.last_green
+    lasting = low_neighbours > 0 and mark.looks >= 3 * rule.looks
+    return bool((prompt or lasting) and (was_hot or hot_neighbours > 0))
 
 
 @serial

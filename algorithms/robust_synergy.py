@@ -27,7 +27,7 @@ def robust_hands(
     sides = pixel_sides(pixel_km)
     fires = np.flatnonzero(hotspots)
     change, lowered = _change_from_unburned(pre, post, fires, forest, max(sides), rules)
-    confirmed = _beyond_slip(fires[lowered.ravel()[fires]], pre, change, rules)
+    confirmed = _beyond_slip(fires[lowered.ravel()[fires]], pre, change, lowered, rules)
     candidates, labels = clusters(lowered, confirmed)
     deep = _below_local_threshold(candidates, labels, confirmed, change, hotspots, sides, rules)
     solid = _solid_patches(deep, pre.shape)
@@ -44,10 +44,12 @@ def robust_hands(
     return BurnMap(masks["burned"], change, masks)
 
 
-def _beyond_slip(fires: Pixels, pre: Band, change: Band, rules: RobustHandsRules) -> Pixels:
-    """Hotspots whose loss is more than misregistration on a shore could give."""
-    slip = rules.slip_share * contrasts(pre, fires)
-    return np.asarray(fires[-change.ravel()[fires] > rules.least_loss + slip])
+def _beyond_slip(
+    fires: Pixels, pre: Band, change: Band, lowered: Mask, rules: RobustHandsRules
+) -> Pixels:
+    """Hotspots whose loss misregistration cannot explain: it is too deep, or lies all around."""
+    deep = -change.ravel()[fires] > rules.least_loss + rules.slip_share * contrasts(pre, fires)
+    return np.asarray(fires[deep | (count_neighbours(lowered, fires) >= 7)])
 
 
 def _below_local_threshold(
@@ -73,9 +75,12 @@ def _below_local_threshold(
         [rules.hotspot_share, rules.burned_share, rules.distant_share],
     )
 
+    # The fewer hotspots vouch for a cluster, the deeper it must be.
+    least_depth = rules.least_loss * (1.5 + 10 / np.bincount(labels[trains]))[labels]
+
     def below(unburned: Band) -> Pixels:
         depth = (unburned - burned)[labels]
-        deep = (values < unburned[labels] - share * depth) & (depth > 2 * rules.least_loss)
+        deep = (values < unburned[labels] - share * depth) & (depth > least_depth)
         return clusters(paint(pixels[deep & (distance <= rules.reach_km)], shape), confirmed)[0]
 
     core = below(np.zeros(count, np.float32))

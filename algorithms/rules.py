@@ -142,7 +142,7 @@ class SkyRules(_Checked):
 class RobustScarRules(_Checked):
     """The robust daily method. A loss is a fall in NDVI below a pixel's unburned level."""
 
-    least_loss: float = 0.06
+    least_loss: float = 0.05
     noise_sd: float = 3.0
     veil_ratio: float = 1.05
     looks: int = 2
@@ -167,8 +167,8 @@ class RobustHandsRules(_Checked):
 
     region_km: float = 100.0
     hotspot_margin_km: float = 2.0
-    least_loss: float = 0.04
-    noise_sd: float = 2.0
+    least_loss: float = 0.03
+    noise_sd: float = 1.5
     slip_share: float = 0.7
     hotspot_share: float = 0.33
     burned_share: float = 0.48

@@ -1,6 +1,7 @@
 """The `scarwatch` command. Commands import what they need late, so that `--help` is instant."""
 
 import gc
+import io
 import os
 import sqlite3
 import sys
@@ -59,6 +60,8 @@ def main(arguments: list[str] | None = None) -> None:
     os.environ.setdefault("OMP_WAIT_POLICY", "passive")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(50_000)  # a day makes many small records, and few cycles
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name must not crash an ASCII terminal
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(_spread_file_lists(sys.argv[1:] if arguments is None else arguments), "scarwatch")
     except ScarwatchError as error:

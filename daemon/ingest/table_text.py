@@ -61,7 +61,8 @@ def rows(text: str, layout: Layout) -> Iterator[tuple[int, list[str]]]:
     latitude = layout.columns.index("latitude")
     for raw in reader:
         cells = [cell.strip() for cell in raw]
-        if not any(cells) or cells[0].startswith("#"):
+        # A spreadsheet's #DIV/0! or #N/A starts a damaged row, not a comment.
+        if not any(cells) or re.match(r"#(?![A-Z/0]+[!?]$|N/A$|#+$)", cells[0]):
             continue
         if len(cells) > latitude and cells[latitude].lower().startswith("lat"):
             continue

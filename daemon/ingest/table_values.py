@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
 
 _DAY_AND_MONTH = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?!\d)")
+_MONTH_NAME = re.compile(r"(\d\d?)[- ]([A-Za-z]{3})[a-z]*[- ](\d{4}|\d\d)(?!\d)")
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.]?)(\d\d?)\2(\d\d?)(?!\d)")
 _CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(z|utc|[-+][\d:]+)?")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
@@ -59,6 +60,10 @@ def _day(text: str, order: str | None) -> tuple[date, str]:
             return date(int(text[:4]), 1, 1) + timedelta(int(text[4:]) - 1), ""
         if re.fullmatch(r"[2-6]\d{4}", text):
             return _SPREADSHEET_EPOCH + timedelta(int(text)), ""
+        if match := _MONTH_NAME.match(text):
+            form = "%d %b %Y" if len(match[3]) == 4 else "%d %b %y"
+            named = datetime.strptime(" ".join(match.groups()), form).replace(tzinfo=UTC)
+            return named.date(), text[match.end() :]
         if match := _YEAR_FIRST.match(text):
             return date(int(match[1]), int(match[3]), int(match[4])), text[match.end() :]
         if (match := _DAY_AND_MONTH.match(text)) and (order or match[1] == match[3]):

@@ -49,12 +49,13 @@ def parse(tmp_path, content, **settings):
         TABLE + TABLE,
         dated("13/01/2019", "02/01/2019"),
         dated("1/13/19", "1/2/19"),
+        dated("13 January 2019", "2-Jan-19"),
         dated("43478", "43467"),
         "lat,lon,rep_date,source,sensor,satellite,frp\n"
         "55.98,-122.74,2019-01-13 05:41:00,NASA,MODIS,Terra,53.3\n"
         "55.25,-111.77,2019/01/02T19:10:00Z,NASA,MODIS,Aqua,1069.5\n",
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_a_table_is_read_however_it_was_saved(tmp_path, content):
     assert parse(tmp_path, content) == EXPECTED
@@ -66,6 +67,7 @@ def test_a_table_is_read_however_it_was_saved(tmp_path, content):
         (dated("03/01/2019", "02/01/2019"), "line 2: .*input.date_order"),
         (TABLE[:-20], "line 3: it has 4 values for 7 columns"),
         (TABLE.replace("55.25", "155.25"), "line 3: .*no latitude"),
+        (TABLE.replace("55.25", "#DIV/0!"), "line 3: .*not a number"),
         (TABLE.replace("1910", "2575"), "line 3: .*no time"),
         (TABLE.replace("55.98", "55,98"), "line 2: it has 8 values"),
         (TABLE.replace("acq_date", "when"), "no column acq_date"),
