@@ -48,7 +48,7 @@ def day(folder):
 
 def scaling(folder):
     """Ten times the pixels at the same density of fire, then ten times the fires."""
-    days, tall = station.up_to_peak(3), (canada.SHAPE[0] * 10 // 3, canada.SHAPE[1] * 3)
+    days, tall = station.up_to_peak(2), (canada.SHAPE[0] * 10 // 3, canada.SHAPE[1] * 3)
     usual = station.run_days(folder / "usual", days)
     for name, run in (
         ("Ten times the hotspots", station.run_days(folder / "fiery", days, fires=140)),
@@ -62,8 +62,9 @@ def scaling(folder):
 
 
 def season(folder):
+    """A whole season on a quarter of the mosaic, to keep the run to minutes."""
     days = [date(2019, 4, 1) + timedelta(n) for n in range(214)]
-    run = station.run_days(folder, days)
+    run = station.run_days(folder, days, (canada.SHAPE[0] // 2, canada.SHAPE[1] // 2))
     seconds = run["seconds"]
     show("Days 198 to 202", median(seconds[197:202]), "days 2 to 6", median(seconds[1:6]), -1.5)
     print(f"Median day {median(seconds):.2f} s, slowest {max(seconds[1:]):.2f} s")
