@@ -41,7 +41,7 @@ def rebuild(station: Station, season: int, archive: list[Path], *, allow_missing
     process(station, intake, [*tables, *(path for source in own for path in source.paths)])
     with ledger.transaction():
         ledger.set_meta("rebuilding", None)
-        failed = any(record.status == "rejected" for record in intake.outcomes.values())
+        failed = any(record.status == "rejected" for record in intake.register.outcomes.values())
         seasons.set_needs_rebuild(ledger, season, failed)
         seasons.changed(ledger, season)
     return intake

@@ -19,7 +19,7 @@ from apscheduler.schedulers.background import BackgroundScheduler
 from ..state import cleanup, files
 from . import pipeline
 from .clock import Clock
-from .config import Config, load_config
+from .config import load_config
 from .delivery.courier import Dispatch
 from .errors import ConfigError, ScarwatchError
 from .ingest.intake import Intake
@@ -27,7 +27,6 @@ from .ingest.isolation import reader
 from .ingest.watch import DropFolder, Scan
 from .monitoring.health import Health, notify_systemd, watchdog_seconds
 from .monitoring.passes import check_passes
-from .monitoring.schedule import read_schedule
 from .products.revisions import republish_missing
 from .retention import forget_old_seasons
 from .season.job import map_due_seasons
@@ -46,7 +45,7 @@ _STOP_SECONDS = 45
 class Service:
     def __init__(self, config_path: Path, clock: Clock = time.time) -> None:
         self._path, self.clock = config_path, clock
-        self.config = _load(config_path)
+        self.config = load_config(config_path)
         self.health = Health(self.config.watch.stuck_seconds)
         self.url = ""
         # The one primitive that a signal handler may safely touch.
@@ -188,7 +187,7 @@ class Service:
             present = {path_text(path) for path in (*scan.whole, *scan.unsettled)}
             files.note_present(station.ledger, present, self.clock())
         intake, self._arriving = Intake(station), bool(scan.unsettled)
-        paths = intake.unhandled(scan.whole)
+        paths = intake.register.unhandled(scan.whole)
         pipeline.process(station, intake, paths, wait_for_sets=True)
 
         chores: dict[str, Callable[[], Any]] = {
@@ -233,7 +232,7 @@ class Service:
     def _reload(self) -> None:
         notify_systemd(f"RELOADING=1\nMONOTONIC_USEC={time.monotonic_ns() // 1000}")
         try:
-            config = _load(self._path)
+            config = load_config(self._path)
             if (config.station.state, config.http) != (self.config.station.state, self.config.http):
                 raise ConfigError(
                     f"{self._path}: `station.state` and [http] change only on a restart"
@@ -251,10 +250,3 @@ class Service:
             self._dispatch.start(config, self.clock)
             log.info("configuration reloaded")
         notify_systemd("READY=1")
-
-
-def _load(path: Path) -> Config:
-    config = load_config(path)
-    if config.passes.schedule:
-        read_schedule(config.passes.schedule)
-    return config

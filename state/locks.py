@@ -26,7 +26,19 @@ def sole_writer(state: Path) -> Iterator[None]:
             file.write(str(os.getpid()).encode())
         except OSError:
             pass  # the pid only improves a message, and the disk may be full
-        yield
+        try:
+            yield
+        finally:
+            file.truncate(0)
+
+
+def writer_pid(state: Path) -> int | None:
+    """The live process that last took the lock. Testing the lock itself could refuse a writer."""
+    try:
+        pid = int((state / "writer.lock").read_bytes())
+    except (OSError, ValueError):
+        return None
+    return pid if Path(f"/proc/{pid}").exists() else None
 
 
 @contextmanager

@@ -64,6 +64,11 @@ def queue(ledger: Ledger, product: Product, agencies: Iterable[str]) -> None:
         )
 
 
+def agencies_of(ledger: Ledger, product: Product) -> set[str]:
+    rows = _deliveries(ledger, "kind = ? AND name = ?", product.kind, product.name)
+    return {row.agency for row in rows}
+
+
 def next_due(ledger: Ledger, agency: str, now: float) -> Delivery | None:
     """The due delivery that has waited longest for a try, so that none can block the rest."""
     waiting = _deliveries(

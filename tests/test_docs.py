@@ -51,21 +51,30 @@ def test_every_key_is_documented_and_the_defaults_shown_are_true(tmp_path):
 
 def test_the_library_example():
     (example,) = blocks(ROOT / "docs/algorithms.md", "python")
-    result = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(example, {}, "docs", None, 0))
+    result = doctest.DocTestRunner().run(
+        doctest.DocTestParser().get_doctest(example, {}, "docs", None, 0)
+    )
     assert (result.failed, result.attempted > 10) == (0, True)
 
 
 def write_cf(path, stack):
     """A NetCDF laid out as satpy's is."""
-    x, y = scenes.GRID.to_crs(np.arange(48) + 0.5, 0)[0], scenes.GRID.to_crs(0, np.arange(40) + 0.5)[1]
+    x, y = (
+        scenes.GRID.to_crs(np.arange(48) + 0.5, 0)[0],
+        scenes.GRID.to_crs(0, np.arange(40) + 0.5)[1],
+    )
     with h5py.File(path, "w") as file:
         for name, values in (("x", x), ("y", y)):
             file.create_dataset(name, data=values).make_scale(name)
-            file[name].attrs.update(standard_name=np.bytes_(f"projection_{name}_coordinate"), units=np.bytes_("m"))
+            file[name].attrs.update(
+                standard_name=np.bytes_(f"projection_{name}_coordinate"), units=np.bytes_("m")
+            )
         file.create_dataset("area", data=0).attrs["crs_wkt"] = np.bytes_(scenes.GRID.crs.encode())
         for name, band in zip(("1", "2", "3b", "4", "5"), stack, strict=True):
             variable = file.create_dataset(f"CHANNEL_{name}", data=band)
-            variable.attrs.update(grid_mapping=np.bytes_("area"), start_time=np.bytes_("2019-06-03 20:31:05"))
+            variable.attrs.update(
+                grid_mapping=np.bytes_("area"), start_time=np.bytes_("2019-06-03 20:31:05")
+            )
             for axis, dimension in zip(variable.dims, "yx", strict=True):
                 axis.attach_scale(file[dimension])
 
@@ -101,4 +110,6 @@ def test_links_lead_somewhere():
             assert path.exists(), f"{page.name}: {target}"
             if anchor:
                 headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
-                assert anchor in [h.lower().replace(" ", "-") for h in headings], f"{page.name}: {anchor}"
+                assert anchor in [h.lower().replace(" ", "-") for h in headings], (
+                    f"{page.name}: {anchor}"
+                )

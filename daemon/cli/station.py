@@ -88,7 +88,7 @@ def process(
         republish_missing(station)
         intake = Intake(station, ahead=True)
         with progress_bar("Processing", len(files)) as update:
-            station.progress = lambda _: update(completed=len(intake.outcomes))
+            station.progress = lambda _: update(completed=len(intake.register.outcomes))
             pipeline.process(station, intake, files)
             update(description="Mapping the season")
             map_due_seasons(station)
@@ -100,6 +100,7 @@ def season(year: int, config: ConfigPath = DEFAULT_CONFIG, deliver: Deliver = Fa
     loaded = settings(config)
     start_logging()
     from .. import pipeline
+    from ..products.revisions import offer
     from ..season.job import make_season_map
     from ..station import open_station
 
@@ -111,6 +112,8 @@ def season(year: int, config: ConfigPath = DEFAULT_CONFIG, deliver: Deliver = Fa
             pipeline.catch_up(station)
             product = make_season_map(station, year)
         print(f"{loaded.station.products / product.folder}: {product.headline['statement']}")
+        if deliver:
+            offer(station, "season", product.name)
         finish(station, None)
 
 
@@ -120,17 +123,22 @@ def finish(station: "Station", intake: "Intake | None") -> None:
 
     from ...state import outbox, seasons
     from ..delivery.courier import Dispatch
+    from ..products.revisions import offer
 
     faults = []
     if intake:
-        counts = Counter(record.status for record in intake.outcomes.values())
+        counts = Counter(record.status for record in intake.register.outcomes.values())
         tally = ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
         print(f"Files: {tally or 'none'}. Products are in {station.config.station.products}")
-        faults += list({r.reason: 0 for r in intake.outcomes.values() if r.status == "rejected"})
+        faults += list(
+            {r.reason: 0 for r in intake.register.outcomes.values() if r.status == "rejected"}
+        )
     for standing in seasons.every(station.ledger):
         if standing.needs_rebuild:
             print(f"The daily scars of {standing.season} need a rebuild: see `scarwatch rebuild`.")
     if station.deliver:
+        for day in sorted(intake.days) if intake else ():
+            offer(station, "daily", str(day))
         dispatch, names = Dispatch(), {agency.name for agency in station.config.agency}
         with progress_bar("Delivering"):
             dispatch.start(station.config, station.clock, once=True)

@@ -21,6 +21,7 @@ def _hours(seconds: float) -> str:
 
 def _in_words(found: dict[str, Any]) -> Iterator[str]:
     yield f"{found['station']}: {'; '.join(found['problems']) or 'no problems on record'}"
+    yield f"Service     {f'pid {pid}' if (pid := found['writer_pid']) else 'not running'}"
     if day := found["latest_day"]:
         marks = f"revision {day['revision']}" + ", simulated" * day["simulated"]
         yield f"Last data   {found['last_received_at']}"

@@ -77,7 +77,7 @@ def _pattern_fields(path: Path, settings: Input) -> dict[str, Any]:
 
 
 def _stamp(path: Path, tags: dict[str, str], fields: dict[str, Any]) -> names.Stamp | None:
-    if isinstance(fields.get("start_time"), datetime):
+    if isinstance(fields.get("start_time"), datetime) and fields["start_time"].year in names.YEARS:
         return names.stamp_at(fields["start_time"])
     named = names.stamp_in_name(path.name)
     tagged = next(filter(None, (names.stamp_in_tag(tags.get(key, "")) for key in _TIME_TAGS)), None)

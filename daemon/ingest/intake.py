@@ -1,8 +1,7 @@
 """Take files into the state. Each is accepted, found to be a copy, kept waiting or rejected."""
 
-import time
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,34 +9,23 @@ from datetime import UTC, date
 from pathlib import Path
 from typing import Any, TypeVar
 
-import structlog
-
 from ...state import files, inputs
 from ..clock import local_day, local_moment, station_zone
 from ..errors import InputError, ScarwatchError
 from ..geo.grid import Grid
 from ..geo.landcover import file_hash
-from ..station import Station, digest
-from ..text import path_text
+from ..station import Station
 from . import sources, tables, versions
 from .headers import Header, read_header
 from .isolation import reader
 from .names import Stamp, stamp_in_tag
 from .observation import Observation, observe
+from .register import FutureFileError, Register
 from .sources import Source
-from .watch import signature
 
-log = structlog.get_logger()
 R = TypeVar("R")
 
 _CLOCK_TOLERANCE = 3600  # seconds
-_RETRY_SECONDS = 60  # for a fault that is not the file's own
-
-
-class _FutureFileError(InputError):
-    def __init__(self, message: str, valid_from: float) -> None:
-        super().__init__(message)
-        self.valid_from = valid_from
 
 
 @dataclass(frozen=True)
@@ -53,25 +41,8 @@ class Intake:
     def __init__(self, station: Station, *, again: bool = False, ahead: bool = False) -> None:
         self._station, self._config = station, station.config
         self._again, self._ahead = again, ahead
-        self._signatures: dict[Path, str] = {}
-        self._known: dict[str, files.FileRecord] = {}
-        self.outcomes: dict[Path, files.FileRecord] = {}
-
-    def _settings(self) -> str:
-        config = self._config
-        return digest([config.input, config.station, self._station.grid is None])
-
-    def unhandled(self, whole: Mapping[Path, str]) -> list[Path]:
-        """The files that are new or changed, or that deserve another try."""
-        known, settings, now = files.known(self._station.ledger), self._settings(), self._now()
-        return [
-            path
-            for path, current in whole.items()
-            if not (seen := known.get(path_text(path)))
-            or seen.signature != current
-            or (seen.status == "rejected" and seen.settings != settings)
-            or (seen.retry_at is not None and not seen.at <= now < seen.retry_at)
-        ]
+        self.register = Register(station)
+        self.days: set[date] = set()  # that the usable files were about, copies included
 
     def take(self, paths: list[Path], *, wait_for_sets: bool = False) -> Iterator[date]:
         """Store the files in date order, yielding each day once all of its scenes are in."""
@@ -85,11 +56,9 @@ class Intake:
             coming: Future[_Read] | None = None
             while scenes and not self._station.stopping():
                 source = scenes.popleft()
-                current = coming.result if coming else self._reading(source)
-                if self._ahead and not coming:
-                    current = pool.submit(current).result
+                current = coming or pool.submit(self._reading(source))
                 coming = pool.submit(self._reading(scenes[0])) if self._ahead and scenes else None
-                self._store_scene(source, current)
+                self._store_scene(source, current.result)
                 del current
                 if not scenes or self._day(scenes[0]) != self._day(source):
                     yield self._day(source)
@@ -98,12 +67,12 @@ class Intake:
         self, paths: list[Path], *, wait_for_sets: bool = False
     ) -> tuple[list[Path], deque[Source]]:
         """The tables, and the scenes in date order, from headers alone."""
-        self._known = files.known(self._station.ledger)
+        known = files.known(self._station.ledger) if paths else {}
         headers = self._headers(paths)
         sets = set(map(sources.channel_set, headers)) - {None}
-        siblings = [Path(seen.path) for seen in self._known.values() if seen.channel_set in sets]
+        siblings = [Path(seen.path) for seen in known.values() if seen.channel_set in sets]
         headers += self._headers([p for p in siblings if p not in paths and p.exists()])
-        headers.sort(key=lambda header: (self._modified(header.path), header.path))
+        headers.sort(key=lambda header: (self.register.modified([header.path]), header.path))
 
         scenes = []
         for source in sources.group(header for header in headers if not header.is_table):
@@ -112,7 +81,7 @@ class Intake:
                 if not (wait_for_sets and self._keep_waiting(source)):
                     scenes.append(source)
             except InputError as error:
-                self._reject(source.paths, error, sources.channel_set(source.headers[0]))
+                self.register.reject(source.paths, error, sources.channel_set(source.headers[0]))
         scenes.sort(key=lambda source: (self._day(source), str(source.stamp)))
         return sorted(header.path for header in headers if header.is_table), deque(scenes)
 
@@ -135,11 +104,11 @@ class Intake:
         for path in paths:
             if self._station.stopping():
                 return []
-            self._signatures[path] = signature(path) or ""
+            self.register.look_at(path)
             try:
                 headers.append(self._isolated(path, read_header, path, self._config))
             except (ScarwatchError, OSError) as error:
-                self._reject([path], error)
+                self.register.reject([path], error)
             self._station.progress("")
         return headers
 
@@ -148,17 +117,6 @@ class Intake:
 
     def _now(self) -> float:
         return self._station.clock()
-
-    def _stat_seconds(self, path: Path, field: int) -> float:
-        return int((self._signatures[path] or "0:0:0").split()[0].split(":")[field]) / 1e9
-
-    def _modified(self, path: Path) -> float:
-        return self._stat_seconds(path, 1)
-
-    def _arrived(self, paths: list[Path]) -> float:
-        """When the last file landed, so that our own downtime does not make a pass late."""
-        age = time.time() - max(self._stat_seconds(path, 2) for path in paths)
-        return self._now() - max(age, 0)
 
     def _grid(self, source: Source) -> Grid:
         return self._station.site.grid if self._station.grid else source.grid(self._config.input)
@@ -172,7 +130,7 @@ class Intake:
         if not stamp.moment and self._station.grid:
             valid_from = min(valid_from, local_moment(day, self._station.site.zone))
         if valid_from - _CLOCK_TOLERANCE > self._now():
-            raise _FutureFileError(
+            raise FutureFileError(
                 f"{what}: is dated {stamp}, in the future (today is {local_day(self._now(), UTC)} "
                 "in UTC), and is quarantined. Correct its date, or this machine's clock",
                 valid_from,
@@ -187,13 +145,13 @@ class Intake:
         if not (awaited := source.awaited(self._config.input)):
             return False
         # Counted from the newest member's arrival, so that a restart does not begin the wait anew.
-        until = self._arrived(source.paths) + self._config.input.set_timeout_seconds
+        until = self.register.arrived(source.paths) + self._config.input.set_timeout_seconds
         if until <= self._now():
             return False
         reason = f"waiting for the rest of its set: {', '.join(awaited)}"
         with self._station.ledger.transaction():
             name = sources.channel_set(source.headers[0])
-            self._record(source.paths, "waiting", reason, name, until)
+            self.register.record(source.paths, "waiting", reason, name, until)
         return True
 
     def _reading(self, source: Source) -> Callable[[], _Read]:
@@ -220,10 +178,12 @@ class Intake:
         try:
             result = read()
         except (ScarwatchError, OSError) as error:
-            return self._reject(source.paths, error, channel_set)
-        if self._still_as_read(source.paths):
+            return self.register.reject(source.paths, error, channel_set)
+        if self.register.unchanged(source.paths):
             arrival = versions.Arrival(
-                self._arrived(source.paths), max(map(self._modified, source.paths)), self._again
+                self.register.arrived(source.paths),
+                self.register.modified(source.paths),
+                self._again,
             )
             layers = result.observation.layers if result.observation else {}
             blobs = self._station.ledger.blobs.put_all(layers)
@@ -232,8 +192,9 @@ class Intake:
                 outcome = versions.store_pass(
                     self._station, source, result.files, result.observation, blobs, arrival
                 )
-                self._record(source.paths, *outcome, channel_set)
+                self.register.record(source.paths, *outcome, channel_set)
                 self._station.ledger.release(blobs.values())
+            self.days.add(self._day(source))
 
     def _store_table(self, path: Path) -> None:
         try:
@@ -247,51 +208,13 @@ class Intake:
             if latest := stamp_in_tag(max(table.times, default="")):
                 self._refuse_bad_date(path, path, latest, max(days))
         except (ScarwatchError, OSError) as error:
-            return self._reject([path], error)
-        if self._still_as_read([path]):
-            arrived = self._arrived([path])
+            return self.register.reject([path], error)
+        if self.register.unchanged([path]):
+            arrived = self.register.arrived([path])
             changes = versions.table_changes(self._station, path, sha256, table, days, arrived)
             with self._station.ledger.transaction():
                 self._station.keep_grid(site.grid)
-                self._record([path], *versions.store_table(self._station, table, days, changes))
-
-    def _still_as_read(self, paths: list[Path]) -> bool:
-        """A file that changed under us is left for the next scan. One that was removed is fine."""
-        return all(signature(path) in (None, self._signatures[path]) for path in paths)
-
-    def _reject(self, paths: list[Path], error: Exception, channel_set: str | None = None) -> None:
-        if not self._still_as_read(paths):
-            return
-        reason, retry_at = path_text(str(error)), None
-        if isinstance(error, OSError):
-            reason = path_text(
-                f"{paths[0]}: cannot be read ({error.strerror}). Check its permissions"
-            )
-        if isinstance(error, _FutureFileError):
-            # If the file was written at about the time it claims, it is our clock that is behind.
-            if self._modified(paths[0]) > error.valid_from - 86400:
-                retry_at = error.valid_from
-        elif not isinstance(error, InputError):
-            retry_at = self._now() + _RETRY_SECONDS
-        with self._station.ledger.transaction():
-            self._record(paths, "rejected", reason, channel_set, retry_at)
-
-    def _record(
-        self,
-        paths: list[Path],
-        status: files.Status,
-        reason: str,
-        channel_set: str | None = None,
-        retry_at: float | None = None,
-    ) -> None:
-        for path in paths:
-            name = path_text(path)
-            record = files.FileRecord(
-                name, self._signatures[path], status, reason, self._now(), self._settings(),
-                channel_set, retry_at, path.is_relative_to(self._config.station.drop),
-            )  # fmt: skip
-            files.record(self._station.ledger, record)
-            self.outcomes[path] = record
-            say = log.error if status == "rejected" else log.info
-            say(f"file {status}", file=name, reason=reason)
-            self._station.progress("file")
+                self.register.record(
+                    [path], *versions.store_table(self._station, table, days, changes)
+                )
+            self.days.update(days)

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from ..clock import local_day, local_moment
 
+YEARS = range(1971, 3000)  # 1970 is what an unset clock says
 _YEAR = r"(?P<year>19[7-9]\d|2\d{3})"
 _CLOCK = r"(?P<hour>[0-2]\d)[:-]?(?P<minute>[0-5]\d)(?:[:-]?(?P<second>[0-5]\d)\d?)?"
 _STAMPS = tuple(
@@ -79,11 +80,10 @@ def stamp_in_name(name: str) -> Stamp | None:
 
 def stamp_in_tag(text: str) -> Stamp | None:
     try:
-        return stamp_at(
-            datetime.fromisoformat(re.sub(r"^(\d{4}):(\d\d):", r"\1-\2-", text.strip()))
-        )
+        moment = datetime.fromisoformat(re.sub(r"^(\d{4}):(\d\d):", r"\1-\2-", text.strip()))
     except ValueError:
         return stamp_in_name(text)
+    return stamp_at(moment) if moment.year in YEARS else None
 
 
 def _as_word(pattern: str) -> str:

@@ -23,6 +23,7 @@ from .reader import Reading, read_scene
 from .sources import Source
 
 TEST_NAMES = {"cfda": CFDA_TESTS, "igbp": IGBP_TESTS}
+_MOST_HOTSPOTS = 500_000  # tracking millions would exhaust the service's memory at every start
 _BEYOND_THE_SCENE = {"ndvi": NO_NDVI, "brightness": 0, "sky": MISSING, "tests": 0}
 
 
@@ -48,6 +49,11 @@ def observe(source: Source, config: Config, grid: Grid) -> Observation:
         found = cfda(reading.scene, cover.burnable, config.rules.cfda)
     else:
         found = igbp(reading.scene, cover.water, config.rules.igbp)
+    if found.pixels.size > _MOST_HOTSPOTS:
+        raise InputError(
+            f"{source}: gives {found.pixels.size:,} hotspots, more than the limit of "
+            f"{_MOST_HOTSPOTS:,} and than any real day. Check the calibration of T3"
+        )
     sensor = (source.sensor(config.input) or "").upper()
     side_km = 0 if native is grid else max(native.ground_km)
     hotspots = _hotspots(found.pixels, reading, source, algorithm.upper(), sensor, side_km)

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
 
+from .names import YEARS
+
 _DAY_AND_MONTH = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?!\d)")
 _MONTH_NAME = re.compile(r"(\d\d?)[- ]([A-Za-z]{3})[a-z]*[- ](\d{4}|\d\d)(?!\d)")
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.]?)(\d\d?)\2(\d\d?)(?!\d)")
@@ -41,6 +43,8 @@ def date_order(dates: Iterable[str]) -> str | None:
 def moment(day_text: str, time_text: str, order: str | None) -> datetime:
     """UTC, from a date and a time. With no `time_text`, the time must follow the date."""
     day, rest = _day(day_text, order)
+    if day.year not in YEARS:
+        raise ValueError(f"{day_text!r} is not in the age of satellites")
     text = (time_text or rest).lower().strip("t ")
     if re.fullmatch(r"\d{1,4}([.,]0+)?", text):
         hour, minute = divmod(int(re.split("[.,]", text)[0]), 100)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...state import days, expected, files, inputs, ledger, outbox, products, seasons
+from ...state.locks import writer_pid
 from ..clock import iso
 from ..config import Config
 from ..season.due import season_end, unmapped
@@ -37,6 +38,7 @@ def _status(state: ledger.Ledger, config: Config, now: float) -> dict[str, Any]:
     status = {
         "station": config.station.name,
         "checked_at": now,
+        "writer_pid": writer_pid(config.station.state),
         "last_received_at": inputs.last_received(state),
         "days": len(days.every(state)),
         "days_pending": days.count_stale(state),

@@ -39,6 +39,18 @@ def record_revision(
     outbox.queue(station.ledger, product, agencies)
 
 
+def offer(station: Station, kind: products.Kind, name: str) -> None:
+    """Queue a product that was made without delivery, for each agency that never had it."""
+    ledger = station.ledger
+    with ledger.transaction():
+        if product := products.find(ledger, kind, name):
+            had = outbox.agencies_of(ledger, product)
+            if new := [
+                a.name for a in station.config.agency if wants(a, kind) and a.name not in had
+            ]:
+                outbox.queue(ledger, product, new)
+
+
 def publish(station: Station) -> None:
     for product in products.unpublished(station.ledger):
         folder = station.config.station.products / product.folder

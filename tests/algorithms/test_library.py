@@ -1,12 +1,12 @@
 import os
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 from scarwatch import algorithms as alg
+from scarwatch.algorithms.jit import serial
 from support import scenes
 
 BANDS = scenes.bands((scenes.SPOT, scenes.FLAME))
@@ -84,7 +84,4 @@ def test_threads_may_call_kernels_at_once_under_the_workqueue_layer():
 
 
 def test_kernels_run_where_no_cache_can_be_written():
-    from scarwatch.algorithms.jit import serial
-
-    with ThreadPoolExecutor(1) as pool:  # a function with no source file has nowhere to cache
-        assert pool.submit(serial(eval("lambda x: x + 1")), 1).result() == 2
+    assert serial(eval("lambda x: x + 1"))(1) == 2  # it has no file to cache beside

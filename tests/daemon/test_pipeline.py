@@ -5,6 +5,7 @@ import os
 import random
 import shutil
 from datetime import date
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -103,6 +104,18 @@ def test_a_file_beyond_the_window_counts_for_the_season_and_asks_for_a_rebuild(n
     late.command("rebuild", 2019, late.inbox)
     assert late.meaning() == whole.meaning()
     assert not late.status()["problems"]
+
+
+def test_an_interrupted_rebuild_must_be_finished_first(new_station, monkeypatch):
+    station = new_station(settings=SHORT_WINDOW)
+    station.feed(*range(6))
+    before = station.meaning()
+    with monkeypatch.context() as patch:
+        patch.setattr("scarwatch.daemon.rebuilding.process", Mock(side_effect=OSError("cut")))
+        station.command("rebuild", 2019, station.inbox, code=1)
+    assert "was interrupted" in station.process(station.inbox, code=1).err
+    station.command("rebuild", 2019, station.inbox)
+    assert station.meaning() == before
 
 
 def test_a_table_for_a_sealed_day_keeps_that_days_picture_and_scars(new_station):

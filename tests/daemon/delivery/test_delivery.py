@@ -229,7 +229,8 @@ def test_waits_grow_and_retry_after_holds_the_whole_agency(new_station):
         server.status, server.headers, now = 429, {"Retry-After": "1000"}, now + 100
         courier.deliver_due(state)
         state.run(
-            "INSERT INTO outbox (agency, kind, name, revision, acquired) VALUES ('hook', 'daily', '2019-06-01', 1, 0)"
+            "INSERT INTO outbox (agency, kind, name, revision, acquired)"
+            " VALUES ('hook', 'daily', '2019-06-01', 1, 0)"
         )
         server.status, tries, now = 200, len(server.requests), now + 999
         courier.deliver_due(state)
@@ -285,6 +286,12 @@ def test_process_delivers_only_when_asked_and_never_an_unchanged_day(new_station
     station.process(retagged, "--deliver")
     assert station.summary(1)["revision"] == 2
     assert station.query("SELECT name, revision FROM outbox") == [("2019-06-02", 1)]
+    for _ in range(2):
+        station.feed(0, flags=DELIVER)
+    assert station.query("SELECT name FROM outbox ORDER BY id") == [
+        ("2019-06-02",),
+        ("2019-06-01",),
+    ]
 
 
 def test_operators_list_cancel_retry_and_test_against_the_deadline(new_station):

@@ -15,6 +15,7 @@ from scarwatch.daemon.geo.grid import Grid
 from scarwatch.daemon.geo.sun import cos_zenith
 from scarwatch.daemon.ingest.isolation import ReaderProcess
 from scarwatch.daemon.ingest.names import stamp_in_name
+from scarwatch.daemon.simulation.files import boreal_grid
 from support import scenes
 from support.scenes import GRID, read, write
 
@@ -66,7 +67,9 @@ CELSIUS = (0, 0, 273.15, 273.15, 273.15)
 FORMS = {
     "percent": lambda f: write(f / NAME, CLEAN * np.float32([100, 100, 1, 1, 1]).reshape(COLUMN)),
     "celsius": lambda f: write(f / NAME, CLEAN - np.float32(CELSIUS).reshape(COLUMN)),
-    "float64": lambda f: write(f / NAME, np.nan_to_num(CLEAN.astype("f8"), nan=-1.7e308), nodata=-1.7e308),
+    "float64": lambda f: write(
+        f / NAME, np.nan_to_num(CLEAN.astype("f8"), nan=-1.7e308), nodata=-1.7e308
+    ),
     "packed": lambda f: write(f / NAME, packed(0), nodata=0, scales=SCALES),
     "packed with offset": lambda f: write(
         f / NAME, packed(-32768, "i2", CELSIUS), nodata=-32768, scales=SCALES, offsets=CELSIUS
@@ -83,17 +86,26 @@ FORMS = {
         f / NAME, CLEAN[::-1], descriptions=[f"Channel {n}" for n in ("5", "4", "3B", "2", "1")]
     ),
     "wavelengths": with_wavelengths,
-    "date in a tag": lambda f: write(f / "latest.tif", CLEAN, tags={"ACQUISITION_DATE": "2019-06-01"}),
+    "date in a tag": lambda f: write(
+        f / "latest.tif", CLEAN, tags={"ACQUISITION_DATE": "2019-06-01"}
+    ),
     "envi": lambda f: write(f / "mosaic_2019152.img", CLEAN, driver="ENVI"),
-    "avhrr set": lambda f: channel_files(f, "NOAA-19_avhrr-3_{}_2019-06-01.tif", ["1", "2", "3B", "4", "5"]),
-    "viirs m set": lambda f: channel_files(f, "{}_20190601_2030.tif", ["M05", "M07", "M13", "M15", "M16"]),
+    "avhrr set": lambda f: channel_files(
+        f, "NOAA-19_avhrr-3_{}_2019-06-01.tif", ["1", "2", "3B", "4", "5"]
+    ),
+    "viirs m set": lambda f: channel_files(
+        f, "{}_20190601_2030.tif", ["M05", "M07", "M13", "M15", "M16"]
+    ),
     "viirs i set": lambda f: channel_files(f, "A2019152.2030_{}.tif", ["i01", "i02", "i04", "i05"]),
     "modis set": lambda f: channel_files(f, "{}_20190601_203000.tif", ["1", "2", "21", "31", "32"]),
-    "abi set": lambda f: channel_files(f, "G17_{}_20190601T2030.tif", ["C02", "C03", "C07", "C14", "C15"]),
+    "abi set": lambda f: channel_files(
+        f, "G17_{}_20190601T2030.tif", ["C02", "C03", "C07", "C14", "C15"]
+    ),
     "configured scales": (lambda f: write(f / NAME, packed(65535)), SCALE_SETTINGS),
     "configured order": (
         lambda f: write(f / NAME, CLEAN[::-1]),
-        "[input.channels]\n" + "".join(f"{r}.name = {5 - i}\n" for i, r in enumerate(["R1", "R2", "T3", "T4", "T5"])),
+        "[input.channels]\n"
+        + "".join(f"{r}.name = {5 - i}\n" for i, r in enumerate(["R1", "R2", "T3", "T4", "T5"])),
     ),
     "configured pattern": (
         lambda f: channel_files(f, "010619-{}.tif", ["vis", "veg", "hot", "warm", "split"]),
@@ -104,7 +116,7 @@ FORMS = {
         headerless,
         GRID_SETTINGS + '[input.headerless]\nbyte_order = "big"\n' + SCALE_SETTINGS,
     ),
-}  # fmt: skip
+}
 
 
 def make(station, form):
@@ -177,15 +189,26 @@ REFUSALS = {
     "another order": lambda f: write(f / NAME, CLEAN[[0, 1, 3, 2, 4]]),
     "[input.channels.T3]": lambda f: write(f / NAME, CLEAN[:4]),
     "both": lambda f: write(f / NAME, CLEAN, descriptions=("R1", "R2", "T3", "T3", "T4")),
-    "not a night scene": lambda f: channel_files(f, "{}_20190601T2030.tif", ["3b", "4", "5"], CLEAN[2:]),
+    "not a night scene": lambda f: channel_files(
+        f, "{}_20190601T2030.tif", ["3b", "4", "5"], CLEAN[2:]
+    ),
     "has no date": lambda f: write(f / "mosaic.tif", CLEAN),
-    "its metadata says": lambda f: write(f / NAME, CLEAN, tags={"start_time": "2019-07-09 20:00:00"}),
-    "is truncated, at": lambda f: os.truncate(write(f / "m_20190601.img", CLEAN, driver="ENVI"), 30_000),
+    "its metadata says": lambda f: write(
+        f / NAME, CLEAN, tags={"start_time": "2019-07-09 20:00:00"}
+    ),
+    "is truncated, at": lambda f: os.truncate(
+        write(f / "m_20190601.img", CLEAN, driver="ENVI"), 30_000
+    ),
     "[input.headerless]": headerless,
     "is not a GeoTIFF": disguised_vrt,
     "points to another file": linked_netcdf,
     "too large": enormous,
-}  # fmt: skip
+    "than any real day": lambda f: write(
+        f / NAME,
+        scenes.bands((np.s_[:, :], scenes.FLAME), shape=(710, 710)),
+        boreal_grid((710, 710)),
+    ),
+}
 
 
 @pytest.mark.parametrize("message", REFUSALS)

@@ -68,6 +68,7 @@ def test_a_table_is_read_however_it_was_saved(tmp_path, content):
         (TABLE[:-20], "line 3: it has 4 values for 7 columns"),
         (TABLE.replace("55.25", "155.25"), "line 3: .*no latitude"),
         (TABLE.replace("55.25", "#DIV/0!"), "line 3: .*not a number"),
+        (dated("9999-12-31", "0001-01-01"), "line 2: .*age of satellites"),
         (TABLE.replace("1910", "2575"), "line 3: .*no time"),
         (TABLE.replace("55.98", "55,98"), "line 2: it has 8 values"),
         (TABLE.replace("acq_date", "when"), "no column acq_date"),

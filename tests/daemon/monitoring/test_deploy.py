@@ -68,7 +68,8 @@ def test_a_withheld_mosaic_alerts_a_receiver_and_its_arrival_resolves_it(new_sta
     prometheus, alertmanager = program("prometheus"), program("prometheus-alertmanager")
     ports = {name: free_port() for name in ("prometheus", "alertmanager", "receiver")}
     station = new_station(
-        settings='[season]\nstart = "01-01"\nend = "12-31"\n[passes]\nschedule = "s.xml"\ngrace_minutes = 0'
+        settings='[season]\nstart = "01-01"\nend = "12-31"\n'
+        '[passes]\nschedule = "s.xml"\ngrace_minutes = 0'
     )
     (station.folder / "s.xml").write_text("<acquisition-schedule/>")
     # The shipped files, with only their ports and waiting times changed.

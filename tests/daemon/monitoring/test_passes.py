@@ -31,7 +31,8 @@ def at(station, moment, *files):
 
 def schedule(path, *passes):
     rows = "".join(
-        f'<pass satellite="{name}" start-time="2019-06-{start}:00" end-time="2019-06-{start[:-1]}9:00"/>'
+        f'<pass satellite="{name}" start-time="2019-06-{start}:00" '
+        f'end-time="2019-06-{start[:-1]}9:00"/>'
         for name, start in passes
     )
     path.write_text(f"<acquisition-schedule><properties/>{rows}</acquisition-schedule>")
@@ -105,6 +106,16 @@ def test_a_schedule_cannot_pull_in_another_file(tmp_path):
     (tmp_path / "s.xml").write_text(f"{entity}<acquisition-schedule>&e;</acquisition-schedule>")
     with pytest.raises(ConfigError, match="not a usable schedule"):
         read_schedule(tmp_path / "s.xml")
+
+
+def test_a_broken_schedule_raises_a_fault_but_does_not_stop_the_maps(new_station):
+    station = new_station(settings='[passes]\nschedule = "absent.xml"')
+    with station.serving(Clock("2019-06-05T12:00")):
+        station.arrive(0)
+        station.published(0)
+        eventually(lambda: station.metric('setup_fault{part="schedule"}'))
+        assert "Service     pid" in station.command("status").out
+    assert "Service     not running" in station.command("status").out
 
 
 def test_metrics_survive_a_restart_and_leave_out_what_is_unknown(station):
