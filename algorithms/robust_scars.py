@@ -113,7 +113,9 @@ def advance(
     marks = _with_records_for(d1.marks, np.append(low, hotspots))
     pixels = marks["pixel"]
     burning = np.searchsorted(pixels, hotspots)
-    _record_look(marks, verdict.ravel()[pixels], memory.age.ravel()[pixels], burning, day)
+    _record_look(
+        marks, verdict.ravel()[pixels], memory.age.ravel()[pixels], burning, day, rules.link_days
+    )
     _grow(marks, wildland.ravel()[pixels], memory.ndvi, thresholds(rules))
 
     # A loss that no fire explains (a clear-cut, a flood, autumn) becomes the new unburned level.
@@ -142,9 +144,12 @@ def _with_records_for(marks: Marks, pixels: Pixels) -> Marks:
 
 
 @serial
-def _record_look(marks: Any, verdicts: Bytes, ages: Bytes, burning: Pixels, day: int) -> None:
+def _record_look(
+    marks: Any, verdicts: Bytes, ages: Bytes, burning: Pixels, day: int, link_days: int
+) -> None:
     for i in burning:
-        marks[i].first_hot = marks[i].first_hot or day
+        if marks[i].first_hot == 0 or day - marks[i].last_hot > link_days:
+            marks[i].first_hot = day
         marks[i].last_hot = day
     for i in range(marks.size):
         mark = marks[i]
@@ -182,6 +187,7 @@ def _is_burned(marks: Any, i: int, near: Pixels, green: PackedNdvi, rule: Any) -
     mark = marks[i]
     earliest = mark.last_green - rule.link_days
     beside_scar, latest_hot = False, mark.last_hot
+    flame_first = mark.first_hot > 0 and earliest <= mark.first_hot <= mark.first_low
     deepest, hot_neighbours, low_neighbours = np.float32(0), 0, 0
     for j in near:
         other = marks[j]
@@ -190,6 +196,7 @@ def _is_burned(marks: Any, i: int, near: Pixels, green: PackedNdvi, rule: Any) -
         low_neighbours += other.looks >= min(mark.looks, rule.looks)
         hot_neighbours += other.last_hot > 0 and other.last_hot >= earliest
         latest_hot = max(latest_hot, other.last_hot)
+        flame_first |= other.first_hot > 0 and earliest <= other.first_hot <= mark.first_low
         beside_scar = beside_scar or (other.scar > 0 and other.first_low >= earliest)
     was_hot = mark.last_hot > 0 and mark.last_hot >= earliest
 
@@ -204,6 +211,9 @@ def _is_burned(marks: Any, i: int, near: Pixels, green: PackedNdvi, rule: Any) -
         return False
     if beside_scar:
         return True
+    # A hotspot on ground that had already faded, as in autumn or a clear-cut, did not cause that.
+    if not flame_first:
+        return False
     # A scar may not start where a slip towards a lake or an old burn would explain the loss.
     # No slip darkens a pixel on all sides at once.
     surrounded = low_neighbours == 8 and hot_neighbours >= 3
@@ -214,7 +224,7 @@ def _is_burned(marks: Any, i: int, near: Pixels, green: PackedNdvi, rule: Any) -
     solid = low_neighbours >= (3 if mark.looks >= rule.looks else 5)
     prompt = solid and latest_hot >= mark.last_green
     lasting = low_neighbours > 0 and mark.looks >= 3 * rule.looks
-    return bool((prompt or lasting) and (was_hot or hot_neighbours > 0))
+    return bool(prompt or lasting)
 
 
 @serial

@@ -59,7 +59,7 @@ def main(arguments: list[str] | None = None) -> None:
     # Idle OpenMP threads would spin, and take the cores from the reader's process and from GDAL.
     os.environ.setdefault("OMP_WAIT_POLICY", "passive")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(50_000)  # a day makes many small records, and few cycles
+    gc.set_threshold(200_000)  # a day makes many small records, and few cycles
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name must not crash an ASCII terminal
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -55,22 +55,17 @@ def day_files(view: DayView) -> dict[str, bytes]:
         summary["fires"] = {status: counts[status] for status in STATUSES}
         summary["new_fires"] = [f["id"] for f in _bulletin_sections(view.fires)["New fires"]]
 
-    def rasters() -> dict[str, bytes]:
-        made = {
-            "hotspots.tif": cog(
-                view.classes, grid, tags, nodata=NOT_OBSERVED, precious=lambda v: v == FIRE
-            )
-        }
+    jobs = {}
+    with ThreadPoolExecutor(2) as pool:  # GDAL works while Python writes the rest
         if view.scars is not None:
-            made["scars.tif"] = cog(view.scars, grid, tags, precious=lambda v: v > 0)
-        if view.scars is not None and view.picture is not None:
-            made["image.tif"] = cog(view.picture, grid, tags)
-        return made
-
-    with ThreadPoolExecutor(1) as pool:  # GDAL works while Python writes the rest
-        encoding = pool.submit(rasters)
+            if view.picture is not None:
+                jobs["image.tif"] = pool.submit(cog, view.picture, grid, tags)
+            jobs["scars.tif"] = pool.submit(cog, view.scars, grid, tags, precious=lambda v: v > 0)
+        jobs["hotspots.tif"] = pool.submit(
+            cog, view.classes, grid, tags, nodata=NOT_OBSERVED, precious=lambda v: v == FIRE
+        )
         files = {"map.png": draw_map(_map_content(view))} | _vector_files(view)
-        files = encoding.result() | files | statistics_files(summary)
+    files = {name: job.result() for name, job in jobs.items()} | files | statistics_files(summary)
     last = {"summary.json": formats.as_json(summary)}
     if view.fires is not None:
         files["stac.json"] = formats.as_json(stac.item(summary, grid, files | last))

@@ -64,6 +64,10 @@ def test_what_burned_under_cloud_is_found_when_the_sky_clears():
         pytest.param([*FOREST_DAYS, [(FRONT, FLAME)], [], [], []], id="false hotspot"),
         pytest.param([*FOREST_DAYS, *[[(BURN, CHAR)]] * 8], id="loss with no fire"),
         pytest.param(
+            [*FOREST_DAYS, *[[(BURN, CHAR)]] * 3, [(BURN, CHAR), (FRONT, FLAME)], [(BURN, CHAR)]],
+            id="hotspot after the loss",
+        ),
+        pytest.param(
             [*[[(BURN, CHAR)]] * 3, [(BURN, CHAR), (FRONT, (0.055, 0.09, 321, 300, 299))]]
             + [[(BURN, CHAR)]] * 4,
             id="last year's scar",

@@ -16,7 +16,7 @@ from support.outside import data
 from .palisades import sampled_hotspots
 from .seasons import commission, dice, season_maps
 
-HELD_OUT = (101, 102, 103, 104, 105, 106)  # the parameters were chosen on seeds 1 to 7
+HELD_OUT = (201, 202, 203, 204, 205)  # the methods were tuned on 1 to 7 and 101 to 106
 
 
 def burning(case):

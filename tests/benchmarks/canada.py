@@ -16,14 +16,16 @@ _TILE = (600, 570)
 
 
 @cache
-def world(fires=7):
-    return World(3, _TILE, missing=0, fires=fires)
+def world(fiery=False):
+    return (
+        World(3, (200, 190), missing=0, fires=42) if fiery else World(3, _TILE, missing=0, fires=7)
+    )
 
 
-def landcover():
+def landcover(fiery=False):
     """With its shores counted as water, a day has a few thousand hotspots. Without, the
     simulator's lake glint adds tens of thousands on some days."""
-    classes = world().landcover
+    classes = world(fiery).landcover
     return np.where(binary_dilation(classes == 17, SQUARE), np.uint8(17), classes)
 
 
@@ -32,8 +34,8 @@ def tiled(values, shape=SHAPE):
     return np.ascontiguousarray(np.tile(values, repeats)[: shape[0], : shape[1]])
 
 
-def scene(day=PEAK, fires=7, shape=SHAPE):
-    return alg.Scene(*(tiled(band, shape) for band in world(fires).day(day).scene.bands))
+def scene(day=PEAK, fiery=False, shape=SHAPE):
+    return alg.Scene(*(tiled(band, shape) for band in world(fiery).day(day).scene.bands))
 
 
 def warm_scene(share=0.03):
@@ -46,9 +48,9 @@ def warm_scene(share=0.03):
     return alg.Scene(*map(tiled, bands))
 
 
-def season_inputs(fires=7):
+def season_inputs():
     """Pre-fire NDVI, post-fire NDVI, the season's hotspots and the forest, on the small tile."""
-    land = world(fires)
+    land = world()
 
     def september(year):
         looks = (look.scene for look in land.days(date(year, 9, 11), date(year, 9, 20)))

@@ -30,9 +30,18 @@ def rows():
     hot = alg.cfda(scene, forest)
     assert hot.funnel == detection.cfda(*scene.bands, forest)[1]
     print(f"{scene.shape[1]} x {scene.shape[0]} simulated pixels, {hot.funnel[-1]:,} hotspots")
-    ours = best(lambda: alg.cfda(scene, forest), 15)
-    yield "CFDA", ours, "NumPy", best(lambda: detection.cfda(*scene.bands, forest), 2), 30
-    yield "CFDA", ours, "t3.max()", best(scene.t3.max, 15), -3
+    # So short a time is at the mercy of the machine, so the three take turns.
+    works = (
+        lambda: alg.cfda(scene, forest),
+        lambda: detection.cfda(*scene.bands, forest),
+        scene.t3.max,
+    )
+    rounds = [
+        [best(work, runs) for work, runs in zip(works, (9, 1, 9), strict=True)] for _ in range(4)
+    ]
+    ours, plain, one_pass = np.min(rounds, axis=0)
+    yield "CFDA", ours, "NumPy", plain, 30
+    yield "CFDA", ours, "t3.max()", one_pass, -3
 
     published = robust = None
     for back in range(6, 0, -1):

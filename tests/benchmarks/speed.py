@@ -46,25 +46,31 @@ def day(folder):
         show(arguments[0], seconds, "import numpy", numpy, -3)
 
 
-def scaling(folder):
-    """Ten times the pixels at the same density of fire, then ten times the fires."""
-    days, tall = station.up_to_peak(2), (canada.SHAPE[0] * 10 // 3, canada.SHAPE[1] * 3)
-    usual = station.run_days(folder / "usual", days)
-    for name, run in (
-        ("Ten times the hotspots", station.run_days(folder / "fiery", days, fires=140)),
-        ("Ten times the pixels", station.run_days(folder / "large", days, tall)),
-    ):
-        show(name, run["seconds"][-1], "the usual day", usual["seconds"][-1], -10)
-        print(
-            f"  {run['hotspots']:,} hotspots against {usual['hotspots']:,}; peak memory "
-            f"{run['peak'] / 1e9:.2f} GB, {run['peak'] / usual['peak']:.1f} times the usual"
-        )
+def compare_with_usual(folder, name, **change):
+    days = station.up_to_peak(2)
+    usual, run = (
+        station.run_days(folder / "usual", days),
+        station.run_days(folder / "other", days, **change),
+    )
+    show(name, run["seconds"][-1], "the usual day", usual["seconds"][-1], -10)
+    print(
+        f"  {run['hotspots']:,} hotspots against {usual['hotspots']:,}; peak memory "
+        f"{run['peak'] / 1e9:.2f} GB, {run['peak'] / usual['peak']:.1f} times the usual"
+    )
+
+
+def hotspots(folder):
+    compare_with_usual(folder, "Ten times the hotspots", fiery=True)
+
+
+def pixels(folder):
+    compare_with_usual(folder, "Ten times the pixels", shape=(16_000, 17_100))
 
 
 def season(folder):
-    """A whole season on a quarter of the mosaic, to keep the run to minutes."""
+    """A whole season on a ninth of the mosaic, to keep the run to minutes."""
     days = [date(2019, 4, 1) + timedelta(n) for n in range(214)]
-    run = station.run_days(folder, days, (canada.SHAPE[0] // 2, canada.SHAPE[1] // 2))
+    run = station.run_days(folder, days, (canada.SHAPE[0] // 3, canada.SHAPE[1] // 3))
     seconds = run["seconds"]
     show("Days 198 to 202", median(seconds[197:202]), "days 2 to 6", median(seconds[1:6]), -1.5)
     print(f"Median day {median(seconds):.2f} s, slowest {max(seconds[1:]):.2f} s")
@@ -78,7 +84,7 @@ def season(folder):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (algorithms, day, scaling, season)}
+    parts = {part.__name__: part for part in (algorithms, day, hotspots, pixels, season)}
     for name in sys.argv[1:] or ("algorithms", "day"):
         with tempfile.TemporaryDirectory() as scratch:
             parts[name](Path(scratch))

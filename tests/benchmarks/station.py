@@ -43,8 +43,6 @@ start = "01-01"
 end = "12-31"
 [watch]
 scan_seconds = 60
-[retention]
-rewind_days = {rewind_days}
 [http]
 listen = "127.0.0.1:0"
 """
@@ -75,11 +73,11 @@ def peak_memory(pid):
         thread.join()
 
 
-def make_station(folder, shape=canada.SHAPE, rewind_days=10):
+def make_station(folder, shape, fiery):
     grid = boreal_grid(shape)
     (folder / "drop").mkdir(parents=True)
-    (folder / "station.toml").write_text(_CONFIG.format(rewind_days=rewind_days))
-    write_raster(folder / "landcover.tif", canada.tiled(canada.landcover(), shape), grid)
+    (folder / "station.toml").write_text(_CONFIG)
+    write_raster(folder / "landcover.tif", canada.tiled(canada.landcover(fiery), shape), grid)
     write_districts(folder / "districts.geojson", grid)
     return grid
 
@@ -92,9 +90,9 @@ def decode_seconds(path):
     return best(decode, 2)
 
 
-def run_days(folder, days, shape=canada.SHAPE, fires=7, rewind_days=10):
+def run_days(folder, days, shape=canada.SHAPE, fiery=False):
     """Each day's seconds from the file's rename to its published summary, and other facts."""
-    grid, seconds, peaks = make_station(folder, shape, rewind_days), [], []
+    grid, seconds, peaks = make_station(folder, shape, fiery), [], []
     command = [sys.executable, "-c", _RUN_IN_2019, "run", "-c", folder / "station.toml"]
     with (folder / "log").open("w") as log, subprocess.Popen(command, stderr=log) as service:
         try:
@@ -103,7 +101,7 @@ def run_days(folder, days, shape=canada.SHAPE, fires=7, rewind_days=10):
                 time.sleep(0.1)
             for day in days:
                 staged = folder / "staged.tif"
-                write_mosaic(staged, canada.scene(day, fires, shape), grid)
+                write_mosaic(staged, canada.scene(day, fiery, shape), grid)
                 path = folder / "drop" / f"mosaic_{day:%Y%m%d}.tif"
                 summary = folder / "products" / "daily" / str(day) / "summary.json"
                 with peak_memory(service.pid) as peak:
