@@ -20,7 +20,6 @@ _SIGNATURES = {
     "GTiff": (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
     "netCDF": (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF\r\n\x1a\n"),
 }
-_CACHE_BYTES = 64 << 20
 
 warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)  # reported as an InputError
 
@@ -57,7 +56,6 @@ def open_raster(path: Path, driver: str, variable: str | None = None) -> Iterato
             raise InputError(f"{path}: a NetCDF's path may not hold a double quote. Rename it")
         name = f'NETCDF:"{name}":{variable}'
     options = {
-        "GDAL_CACHEMAX": _CACHE_BYTES,
         "GDAL_NUM_THREADS": "ALL_CPUS",
         "GDAL_PAM_ENABLED": "NO",
         "GDAL_DISABLE_READDIR_ON_OPEN": "FALSE" if driver == "ENVI" else "EMPTY_DIR",

@@ -15,7 +15,7 @@ from ..geo.grid import Grid
 
 _BLOCK = 512
 # GDAL asks before it reads from an address. These are our own arrays, in a VRT made here.
-_OPTIONS = {"GDAL_CACHEMAX": 64 << 20, "GDAL_MEM_ENABLE_OPEN": "YES", "VRT_ALLOW_MEM_DRIVER": "YES"}
+_OPTIONS = {"GDAL_MEM_ENABLE_OPEN": "YES", "VRT_ALLOW_MEM_DRIVER": "YES"}
 Raster = NDArray[Any]
 
 
