@@ -3,14 +3,20 @@
 import ctypes
 import gc
 
+_M_MMAP_THRESHOLD = -3
+_libc = ctypes.CDLL(None)
+
 
 def settle_heap() -> None:
     """After start-up. numba leaves a vast graph of objects that every collection would walk."""
     gc.collect()
     gc.freeze()
+    if hasattr(_libc, "mallopt"):  # else glibc comes to keep rasters in a heap that fragments
+        _libc.mallopt(_M_MMAP_THRESHOLD, 4 << 20)
 
 
 def return_free_memory() -> None:
-    """glibc keeps what a large day freed, unless it is asked to give it back."""
-    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
-        trim(0)
+    """Give back what a large day freed, which Python and glibc would otherwise keep."""
+    gc.collect(1)
+    if hasattr(_libc, "malloc_trim"):
+        _libc.malloc_trim(0)
