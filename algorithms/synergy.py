@@ -199,7 +199,7 @@ def _subtract(pre: Band, post: Band, forest: Mask, shift: Band, height: int, out
 def _majority(kinds: Bytes, change: Band, majority: int, out: Mask) -> None:
     height, width = kinds.shape
     for row in prange(height):
-        y = np.int64(row)
+        y = int(np.int64(row))
         thick = np.zeros(width + 2, np.uint8)  # in each column of the three rows
         for near in range(max(y - 1, 0), min(y + 2, height)):
             for x in range(width):

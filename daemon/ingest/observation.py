@@ -76,7 +76,7 @@ def observe(source: Source, config: Config, grid: Grid) -> Observation:
         "notes": reading.notes,
     }
     scene, night = reading.scene, reading.night
-    look = {"sky": sky_mask(scene, config.rules.sky)}
+    look: dict[str, Any] = {"sky": sky_mask(scene, config.rules.sky)}
     if not night:
         look["tests"], r1, r2 = spectral_tests(scene, config.rules.dynamic), scene.r1, scene.r2
         del reading, scene  # the channels are most of the memory

@@ -152,7 +152,9 @@ def _legend(content: MapContent) -> list[furniture.Entry]:
     if content.fires:
         entries.append(("Perimeter", [(255,) * 3] * 7 + [(0,) * 3] * 2 + [(255,) * 3] * 7))
     if content.picture is not None:
-        entries.append(("Vegetation", [(68, 116, 60)]))
+        entries.append(("Vegetation", [(72, 114, 60)]))
+    if content.picture is not None and content.is_season:
+        entries.append(("Land that cannot burn, or water", [(52, 56, 60)]))
     if content.scars is not None and content.dates:
         label = "Burned, {0.day} {0:%b} to {1.day} {1:%b}".format(*content.dates)
         entries.append((label, palette.ramp(np.linspace(0, 1, 80)).tolist()))

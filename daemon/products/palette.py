@@ -21,10 +21,10 @@ SCAR_RAMP = ((60, 20, 150), (150, 30, 160), (215, 70, 110), (250, 140, 70))  # e
 
 @cache
 def _false_colours() -> Bytes:
-    """R2 as green and R1 as red and blue, muted so that fire stands out. Char is dull purple."""
+    """R2 mostly as green and R1 as red and blue, muted so that fire stands out."""
     brightness, ndvi = np.arange(256) * BRIGHTNESS_STEP, level_ndvi()[:, None]
     r1, r2 = np.clip(brightness * (1 - ndvi) / 2, 0, None), brightness * (1 + ndvi) / 2
-    mixed = np.stack([r1 + 0.22 * r2, 0.3 * r1 + 0.8 * r2, 1.1 * r1 + 0.12 * r2], axis=-1)
+    mixed = np.stack([0.7 * r1 + 0.3 * r2, 0.35 * r1 + 0.75 * r2, 1.1 * r1 + 0.12 * r2], axis=-1)
     return np.asarray(255 * np.clip(mixed * 1.35, 0, 1) ** 0.6, np.uint8)
 
 
@@ -54,4 +54,4 @@ def sky_overlay(classes: Bytes) -> Bytes:
     unseen = classes == NOT_OBSERVED
     kinds = (classes == CLOUD) + unseen * np.uint8(2) + (unseen & striped)
     colours = [(0, 0, 0, 0), (*CLOUD_COLOUR, 190), *((*shade, 255) for shade in UNSEEN_COLOURS)]
-    return np.array(colours, np.uint8).take(kinds, axis=0)
+    return np.asarray(np.array(colours, np.uint8).take(kinds, axis=0))
