@@ -166,6 +166,7 @@ def test_the_thomas_fire_is_one_fire_with_the_surveyed_shape(new_station, cli, a
     survey, ids = read_polygons(perimeter).shapes[0], set()
     for folder in sorted(station.products.glob("daily/2017-12-*"))[-12:]:
         fires = json.loads((folder / "fires.geojson").read_text())["features"]
+        fires = [f for f in fires if f["properties"]["last_seen"] >= "2017-12-04"]  # the alarm date
         fires = [f for f in fires if shapely.geometry.shape(f["geometry"]).intersects(survey)]
         ids |= (
             {max(fires, key=lambda f: f["properties"]["area_ha"])["properties"]["id"]}

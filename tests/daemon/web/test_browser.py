@@ -8,7 +8,7 @@ import subprocess
 
 import pytest
 from selenium import webdriver
-from selenium.webdriver import Keys
+from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.chrome.service import Service
 
 from support import scenes
@@ -132,7 +132,7 @@ def test_an_empty_station_says_what_to_do_and_names_stay_text(page, new_station,
         station.published(2)
         page.driver.refresh()
         assert page.shows("#fires td", markup)
-        page.find("path.fire").click()
+        ActionChains(page.driver).click(page.find("path.fire")).perform()
         assert page.shows("#fire", markup)
         page.assert_clean(origin)
         page.driver.get("about:blank")
