@@ -99,7 +99,7 @@ def test_the_documented_commands(cli, tmp_path, monkeypatch):
                 said += cli(*arguments).out
             elif program == "mv":
                 subprocess.run([program, *arguments], check=True)
-    for expected in ("8 hotspots", "Dice 1.000", "is sound", "Restored", "season/2019: 6,"):
+    for expected in ("8 hotspots", "Dice 1.000", "is sound", "Restored", "season/2019: 841 ha"):
         assert expected in said
 
 

@@ -80,7 +80,7 @@ def _keys(kind: Any, prefix: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
         for name, field in kind.model_fields.items():
             yield (*prefix, name)
             yield from _keys(field.annotation, (*prefix, name))
-    elif dataclasses.is_dataclass(kind):
+    elif isinstance(kind, type) and dataclasses.is_dataclass(kind):
         yield from ((*prefix, field.name) for field in dataclasses.fields(kind))
     elif get_origin(kind) is dict:
         yield from _keys(get_args(kind)[1], (*prefix, "*"))

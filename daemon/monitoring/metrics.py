@@ -41,7 +41,7 @@ def _service(status: Status, health: Health) -> Iterator[Metric]:
         "pipeline_progress_timestamp_seconds", "When the pipeline last finished a step or a scan.",
         time.time() - health.seconds_since_progress,
     )  # fmt: skip
-    yield _gauge("days_pending", "Days with input that is not yet mapped.", status["days_pending"])
+    yield _gauge("backlog", "Days with input that is not yet mapped.", status["days_pending"])
     faults = {
         "drop_folder": not health.drop_readable,
         "schedule": bool(health.schedule_error),
