@@ -49,18 +49,19 @@ def test_random_kills_over_a_season(new_station):
         write_mosaic(calm.drop / name, look.scene, boreal_grid(world.shape))
         os.link(calm.drop / name, killed.drop / name)
 
-    def accepted():
-        return killed.query("SELECT count(*) FROM files")[0][0]
+    def committed():
+        return killed.query("SELECT count(*) FROM products")[0][0]
 
     rng = random.Random(0)
     for _ in range(kills):
         with killed.running() as process:
-            before = accepted()
+            before = committed()
             if rng.random() < 0.7 and before < (last - first).days:  # else kill it as it recovers
-                eventually(lambda before=before: accepted() > before)
+                eventually(lambda before=before: committed() > before)
             time.sleep(rng.uniform(0, 0.2))
             process.kill()
             process.wait()
+    assert committed() > 0, "the kills must fall among the days, not only before the first"
     for station in (calm, killed):
         with station.running():
             eventually((station.folder / "agency/season/2019/manifest.json").exists, 600)
