@@ -10,6 +10,9 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInf
 
 from ..errors import ConfigError
 
+# Where a command that is run beside the service, as its user, finds the service's credentials.
+SERVICE_CREDENTIALS = "/run/credentials/scarwatch.service"
+
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
@@ -55,12 +58,16 @@ class Secret(Section):
             if not os.environ.get(self.env):
                 raise ConfigError(f"the environment variable {self.env} is not set; set it")
             return os.environ[self.env]
-        credentials = Path(os.environ.get("CREDENTIALS_DIRECTORY", "/run/credentials"))
+        credentials = Path(os.environ.get("CREDENTIALS_DIRECTORY", SERVICE_CREDENTIALS))
         path = self.file or credentials / str(self.credential)
         try:
             return path.read_text(encoding="utf-8-sig").rstrip("\r\n")
         except (OSError, UnicodeError) as error:
+            remedy = (
+                "create it as text that the service's user may read"
+                if self.file
+                else "put it in the unit's secrets folder as text, and restart the service"
+            )
             raise ConfigError(
-                f"the secret in {path} cannot be read ({type(error).__name__}); create it as text "
-                "that the service's user may read"
+                f"the secret in {path} cannot be read ({type(error).__name__}); {remedy}"
             ) from None

@@ -1,5 +1,6 @@
 """Choose an agency's transport, and keep its secrets out of whatever goes wrong."""
 
+import re
 from contextlib import suppress
 from importlib import import_module
 from urllib.parse import urlsplit
@@ -16,6 +17,7 @@ _MODULES = {
     "folder": "folder", "sftp": "sftp", "s3": "s3", "http": "webhook", "https": "webhook",
     "mailto": "mail",
 }  # fmt: skip
+_SHORT = 6  # characters; a path like "in" is hidden as a word, but not inside other words
 
 
 def send(package: Package, agency: Agency, config: Config) -> None:
@@ -46,5 +48,8 @@ def _scrubbed(text: str, agency: Agency, config: Config) -> str:
             with suppress(ConfigError):
                 hidden.append(value.read())
     for secret in filter(None, hidden):
-        text = text.replace(secret, "***")
+        pattern = re.escape(secret)
+        if len(secret) < _SHORT:
+            pattern = rf"(?<!\w){pattern}(?!\w)"
+        text = re.sub(pattern, "***", text)
     return text

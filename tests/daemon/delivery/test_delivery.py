@@ -78,6 +78,17 @@ def test_a_webhook_is_signed_and_keeps_its_key_across_tries(new_station):
     assert (manifest["revision"], manifest["replaces_earlier"]) == (2, True)
 
 
+def test_a_missing_credential_is_explained_in_words_that_a_short_path_does_not_garble(
+    new_station, monkeypatch
+):
+    monkeypatch.delenv("CREDENTIALS_DIRECTORY", raising=False)
+    url = f"http://127.0.0.1:{free_port()}/it"
+    station = new_station(settings=agency("hook", url, 'secret = { credential = "absent" }'))
+    said = station.command("deliveries", "test", "hook", code=1).err
+    assert "/run/credentials/scarwatch.service/absent cannot be read" in said
+    assert "the unit's secrets folder as text, and restart the service" in said
+
+
 def test_sftp_checks_the_host_key_and_renames_the_manifest_last(new_station, monkeypatch):
     station = new_station(
         settings=sftp(port := free_port(), 'private_key = { credential = "key" }')
