@@ -130,7 +130,7 @@ def _picture(station: Station, day: days.Day, evidence: Evidence) -> Any:
         return palette.false_colour(evidence.look.ndvi, evidence.look.brightness)
     product = products.find(station.ledger, "daily", str(day.day)) if day.sealed else None
     image = station.ledger.read_layer(product.owner, "image.tif") if product else None
-    return read_cog(image)[0] if image else None
+    return read_cog(image) if image else None
 
 
 def _acquired(station: Station, evidence: Evidence, passes: list[inputs.Pass]) -> float:

@@ -25,6 +25,8 @@ log = structlog.get_logger()
 
 _POLL_SECONDS = 1  # so that a retry asked for from another process is soon noticed
 _LONGEST_HOLD = 6 * 3600  # seconds of Retry-After that are honoured
+# Cutting every region at once would multiply the memory. Sending is not held to this.
+_one_at_a_time = threading.Lock()
 
 
 class Courier:
@@ -78,15 +80,16 @@ class Courier:
 
     def _prepare(self, state: ledger.Ledger, row: outbox.Delivery) -> tuple[Package, str, bool]:
         """Always from the newest revision, so that an older one cannot follow it."""
-        with state.snapshot():
-            product = products.find(state, row.kind, row.name)
-            assert product
-            files, news = products.contents(state, product), product.news
-        if self.agency.region:
-            if self._cut is None:
-                site = self._site_on(Grid.from_json(state.meta("grid")))
-                self._cut = RegionCut(site, self.agency.region)
-            files, news = (self._cut.day if row.kind == "daily" else self._cut.season)(files)
+        with _one_at_a_time:
+            with state.snapshot():
+                product = products.find(state, row.kind, row.name)
+                assert product
+                files, news = products.contents(state, product), product.news
+            if self.agency.region:
+                if self._cut is None:
+                    site = self._site_on(Grid.from_json(state.meta("grid")))
+                    self._cut = RegionCut(site, self.agency.region)
+                files, news = (self._cut.day if row.kind == "daily" else self._cut.season)(files)
         summary = json.loads(files["summary.json"])
         sent = outbox.last_sent(state, row)
         is_news = sent is None or sent.digest != news

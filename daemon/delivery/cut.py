@@ -43,7 +43,7 @@ class RegionCut:
         self._borders = [border - (left, top) for border in site.borders]
 
     def _raster(self, content: bytes, outside: int = 0) -> Any:
-        values = read_cog(content)[0][..., *self._window]
+        values = read_cog(content, self._window)
         return np.where(self._inside, values, values.dtype.type(outside))
 
     def _touching(self, features: list[Feature]) -> list[Feature]:

@@ -10,6 +10,7 @@ import rasterio.shutil
 from numpy.typing import NDArray
 from rasterio.dtypes import dtype_rev, typename_fwd
 from rasterio.io import MemoryFile
+from rasterio.windows import Window
 
 from ..geo.grid import Grid
 
@@ -97,6 +98,7 @@ def _vrt(
     return bytes(ElementTree.tostring(root))
 
 
-def read_cog(content: bytes) -> tuple[Raster, Grid]:
+def read_cog(content: bytes, window: tuple[slice, slice] | None = None) -> Raster:
+    part = Window.from_slices(*window) if window else None
     with MemoryFile(content) as file, file.open() as dataset:
-        return dataset.read(1 if dataset.count == 1 else None), Grid.of(dataset)
+        return np.asarray(dataset.read(1 if dataset.count == 1 else None, window=part))
