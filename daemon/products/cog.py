@@ -1,27 +1,29 @@
-"""Cloud Optimized GeoTIFFs whose overviews lose no fire."""
+"""Cloud Optimized GeoTIFFs whose overviews lose no fire.
 
-from collections.abc import Callable
+The tiles are compressed here and GDAL writes the rest. Its own JPEG encoder is several times slower
+than Pillow's, and it compresses every empty tile anew.
+"""
+
+import io
+import zlib
+from collections.abc import Callable, Iterator
+from functools import cache
 from typing import Any
-from xml.etree import ElementTree
 
 import numpy as np
-import rasterio
-import rasterio.shutil
 from numpy.typing import NDArray
-from rasterio.dtypes import dtype_rev, typename_fwd
+from PIL import Image
 from rasterio.io import MemoryFile
 from rasterio.windows import Window
 
 from ..geo.grid import Grid
+from .cog_layout import BLOCK, empty_cog, with_tiles
 
-_BLOCK = 512
-# GDAL asks before it reads from an address. These are our own arrays, in a VRT made here.
-_OPTIONS = {"GDAL_MEM_ENABLE_OPEN": "YES", "VRT_ALLOW_MEM_DRIVER": "YES"}
 Raster = NDArray[Any]
 
 
 def overview_count(shape: tuple[int, int]) -> int:
-    return ((max(shape) - 1) // _BLOCK).bit_length()
+    return ((max(shape) - 1) // BLOCK).bit_length()
 
 
 def cog(
@@ -37,7 +39,7 @@ def cog(
     GDAL's overviews would drop small fires, so they are made here: every other pixel, and then
     each pixel that `precious` marks.
     """
-    bands = np.ascontiguousarray(values).reshape(-1, *grid.shape)
+    bands = values.reshape(-1, *grid.shape)
     rows, columns = np.divmod(np.flatnonzero(precious(values)) if precious else [], grid.width)
     levels, step = [bands], 1
     for _ in range(overview_count(grid.shape)):
@@ -46,56 +48,34 @@ def cog(
         if rows.size:
             levels[-1][0, rows // step, columns // step] = values[rows, columns]
 
-    codec = {"compress": "JPEG", "quality": 80} if len(bands) == 3 else {"compress": "DEFLATE"}
-    virtual = _vrt(bands, grid, [_in_place(level) for level in levels], nodata, tags)
-    with (
-        rasterio.Env(**_OPTIONS),
-        MemoryFile(virtual, ext=".vrt") as source,
-        MemoryFile() as target,
-    ):
-        rasterio.shutil.copy(
-            source.name, target.name, driver="COG", blocksize=_BLOCK, level=1,
-            overviews="FORCE_USE_EXISTING", num_threads="ALL_CPUS", **codec,
-        )  # fmt: skip
-        return bytes(target.getbuffer())
+    codec, compress = ("JPEG", _jpeg) if len(bands) == 3 else ("DEFLATE", _deflate)
+    empty = empty_cog([level.shape for level in levels], bands.dtype, grid, tags, nodata, codec)
+    return with_tiles(empty, [list(map(compress, _tiles(level))) for level in levels])
 
 
-def _in_place(bands: Raster) -> str:
-    """A name under which GDAL reads a contiguous array where it lies, while it lives."""
-    count, height, width = bands.shape
-    return (
-        f"MEM:::DATAPOINTER={bands.ctypes.data:#x},PIXELS={width},LINES={height},BANDS={count},"
-        f"DATATYPE={typename_fwd[dtype_rev[bands.dtype.name]]}"
-    )
+def _tiles(bands: Raster) -> Iterator[Raster]:
+    for top in range(0, bands.shape[1], BLOCK):
+        for left in range(0, bands.shape[2], BLOCK):
+            tile = bands[:, top : top + BLOCK, left : left + BLOCK]
+            short = [(0, 0), *((0, BLOCK - side) for side in tile.shape[1:])]
+            # A black margin would bleed into a JPEG's last pixels.
+            yield np.pad(tile, short, "edge") if np.any(short) else np.ascontiguousarray(tile)
 
 
-def _vrt(
-    bands: Raster, grid: Grid, names: list[str], nodata: float | None, tags: dict[str, str]
-) -> bytes:
-    def add(parent: ElementTree.Element, tag: str, text: object = "", **attributes: object) -> Any:
-        child = ElementTree.SubElement(parent, tag, {k: str(v) for k, v in attributes.items()})
-        child.text = str(text)
-        return child
+def _jpeg(tile: Raster) -> bytes:
+    out = io.BytesIO()
+    picture = Image.merge("RGB", [Image.fromarray(band) for band in tile])
+    picture.save(out, "JPEG", quality=80, subsampling="4:2:0")
+    return out.getvalue()
 
-    root = ElementTree.Element(
-        "VRTDataset", rasterXSize=f"{grid.width}", rasterYSize=f"{grid.height}"
-    )
-    add(root, "SRS", grid.crs)
-    add(root, "GeoTransform", ", ".join(repr(float(c)) for c in grid.transform.to_gdal()))
-    metadata = add(root, "Metadata")
-    for key, value in tags.items():
-        add(metadata, "MDI", value, key=key)
-    for index in range(1, len(bands) + 1):
-        kind = typename_fwd[dtype_rev[bands.dtype.name]]
-        band = add(root, "VRTRasterBand", dataType=kind, band=index)
-        add(band, "ColorInterp", ("Red", "Green", "Blue")[index - 1] if len(bands) == 3 else "Gray")
-        if nodata is not None:
-            add(band, "NoDataValue", nodata)
-        for level, name in enumerate(names):
-            source = add(band, "Overview" if level else "SimpleSource")
-            add(source, "SourceFilename", name)
-            add(source, "SourceBand", index)
-    return bytes(ElementTree.tostring(root))
+
+def _deflate(tile: Raster) -> bytes:
+    return zlib.compress(tile.data, 1) if tile.view(np.uint8).any() else _zeros(tile.nbytes)
+
+
+@cache
+def _zeros(count: int) -> bytes:
+    return zlib.compress(bytes(count))
 
 
 def read_cog(content: bytes, window: tuple[slice, slice] | None = None) -> Raster:

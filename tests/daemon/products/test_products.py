@@ -125,6 +125,35 @@ def test_rasters_are_cloud_optimized_and_their_overviews_keep_a_single_fire(tmp_
         assert np.argwhere(smallest.read(1)).tolist() == [[194, 324]]
 
 
+@pytest.mark.parametrize("shape", [(1, 1), (512, 512), (513, 40), (700, 1030)])
+@pytest.mark.parametrize("kind", ["uint8", "uint16", "float32", "picture"])
+def test_tiles_read_back_and_lie_where_the_header_promises(tmp_path, shape, kind):
+    slope = np.add.outer(np.linspace(0, 100, shape[0]), np.linspace(0, 150, shape[1]))
+    if kind == "picture":
+        values, tolerance = np.stack([slope, 250 - slope, slope / 2]).astype(np.uint8), 6
+    else:
+        values, tolerance = (slope * (slope > 150))[None].astype(kind), 0
+    content = cog(values, boreal_grid(shape), {"NOTE": "a < b"})
+    (tmp_path / "a.tif").write_bytes(content)
+    with rasterio.open(tmp_path / "a.tif") as dataset:
+        assert np.abs(dataset.read().astype(float) - values).max() <= tolerance
+        assert dataset.tags()["NOTE"] == "a < b"
+        places = [
+            [
+                int(dataset.get_tag_item(f"BLOCK_{item}_{x}_{y}", "TIFF", 1, level))
+                for item in ("OFFSET", "SIZE")
+            ]
+            for level, step in reversed([(None, 1), *enumerate(dataset.overviews(1))])
+            for y, x in np.ndindex(*(-(-side // (512 * step)) for side in shape))
+        ]
+    end = places[0][0] - 4
+    for start, size in places:
+        assert int.from_bytes(content[end:start], "little") == size
+        end = start + size + 4
+        assert content[end - 4 : end] == content[end - 8 : end - 4]
+    assert end == len(content)
+
+
 def test_a_shape_across_the_antimeridian_is_cut():
     grid = Grid(rasterio.CRS.from_epsg(4326).to_wkt(), (0.1, 0, 178, 0, -0.1, 66), 40, 20)
     (shape,) = to_lonlat(np.array([shapely.box(10, 0, 30, 10)]), grid)
