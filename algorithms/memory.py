@@ -84,15 +84,23 @@ def discount_fading(
     regions = Regions(sky.shape, 2 * rules.region_pixels)
     change, cover = _sampled_change(regions, memory, ndvi, sky), regions.sample(classes)
     (everyone,) = regions.quantiles(change, 0.5)
-    kinds = classes.ravel()[low]
-    rows, columns = np.divmod(low, sky.shape[1])
-    fading = np.zeros(low.size, np.float32)
-    for kind in np.flatnonzero(np.bincount(kinds)):
+    counts = np.bincount(classes.ravel()[low])
+    fading = np.zeros((counts.size, *everyone.shape), np.float32)
+    for kind in np.flatnonzero(counts):
         (own,) = regions.quantiles(np.where(cover == kind, change, np.float32(np.nan)), 0.5)
-        extra = np.clip(np.nan_to_num(everyone - own) * NDVI_STEP, 0, rules.most_fading)
-        fading[kinds == kind] = extra[rows // regions.side, columns // regions.side][kinds == kind]
-    loss = verdict.ravel()[low] - np.rint(fading / LOSS_STEP)
-    verdict.ravel()[low] = np.where(loss >= max(rules.least_loss / LOSS_STEP, 2), loss, UNCHANGED)
+        fading[kind] = np.clip(np.nan_to_num(everyone - own) * NDVI_STEP, 0, rules.most_fading)
+    least = np.float32(max(rules.least_loss / LOSS_STEP, 2))
+    _discount(verdict, low, classes, np.rint(fading / LOSS_STEP), regions.side, least)
+
+
+@serial
+def _discount(
+    verdict: Bytes, low: Pixels, classes: Bytes, steps: Band, side: int, least: np.float32
+) -> None:
+    for pixel in low:
+        y, x = divmod(pixel, verdict.shape[1])
+        loss = np.float32(verdict[y, x]) - steps[classes[y, x], y // side, x // side]
+        verdict[y, x] = np.int32(loss) if loss >= least else UNCHANGED
 
 
 def _sampled_change(regions: Regions, memory: Memory, ndvi: PackedNdvi, sky: Bytes) -> Band:

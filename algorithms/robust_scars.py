@@ -111,36 +111,51 @@ def advance(
     low = low[wildland.ravel()[low]]
     discount_fading(verdict, low, d1.memory, ndvi, sky, classes, rules)
     marks = _with_records_for(d1.marks, np.append(low, hotspots))
-    pixels = marks["pixel"]
+    pixels = marks["pixel"].copy()
     burning = np.searchsorted(pixels, hotspots)
-    _record_look(
-        marks, verdict.ravel()[pixels], memory.age.ravel()[pixels], burning, day, rules.link_days
-    )
-    _grow(marks, wildland.ravel()[pixels], memory.ndvi, thresholds(rules))
-
-    # A loss that no fire explains (a clear-cut, a flood, autumn) becomes the new unburned level.
-    idle = (marks["scar"] == 0) & (
-        (marks["last_hot"] == 0) | (day - marks["last_hot"] > rules.forget_days)
-    )
-    stale = idle & (marks["looks"] >= rules.looks) & (day - marks["first_low"] > rules.forget_days)
-    memory.ndvi.ravel()[pixels[stale | (marks["scar"] > 0)]] = NO_NDVI
-    # A hotspot is kept until the ground has been seen again, however long the cloud stays.
-    seen_since = day - memory.age.ravel()[pixels].astype(np.int64) > marks["last_hot"]
-    done = stale | (idle & (marks["looks"] == 0) & seen_since)
-    return RobustState(day, memory, _whole(marks)[~done].view(MARK), shift)
-
-
-def _whole(marks: Marks) -> Marks:
-    """The records as plain bytes, which NumPy copies several times faster than field by field."""
-    return marks.view(f"V{MARK.itemsize}")
+    _record_look(marks, verdict.ravel(), memory.age.ravel(), burning, day, rules.link_days)
+    _grow(marks, pixels, wildland.ravel(), memory.ndvi, thresholds(rules))
+    kept = _forget(marks, memory.ndvi.ravel(), memory.age.ravel(), day, thresholds(rules))
+    return RobustState(day, memory, marks[:kept], shift)
 
 
 def _with_records_for(marks: Marks, pixels: Pixels) -> Marks:
-    everyone = distinct(np.append(marks["pixel"], pixels))
-    merged = np.zeros(everyone.size, MARK)
-    merged["pixel"] = everyone
-    _whole(merged)[np.searchsorted(everyone, marks["pixel"])] = _whole(marks)
-    return merged
+    merged = np.zeros(marks.size + pixels.size, MARK)
+    return merged[: _merge(marks, distinct(pixels), merged)]
+
+
+@serial
+def _merge(marks: Any, pixels: Pixels, merged: Any) -> int:
+    i = j = total = 0
+    while i < marks.size or j < pixels.size:
+        if j == pixels.size or (i < marks.size and marks[i].pixel <= pixels[j]):
+            j += j < pixels.size and marks[i].pixel == pixels[j]
+            merged[total] = marks[i]
+            i += 1
+        else:
+            merged[total].pixel = pixels[j]
+            j += 1
+        total += 1
+    return total
+
+
+@serial
+def _forget(marks: Any, green: PackedNdvi, age: Bytes, day: int, rules: Any) -> int:
+    """Move the records that still matter to the front, and return their count."""
+    kept, rule = 0, rules[0]
+    for i in range(marks.size):
+        mark = marks[i]
+        idle = not mark.scar and (not mark.last_hot or day - mark.last_hot > rule.forget_days)
+        # A loss that no fire explains (a clear-cut, a flood, autumn) becomes the unburned level.
+        stale = idle and mark.looks >= rule.looks and day - mark.first_low > rule.forget_days
+        if stale or mark.scar:
+            green[mark.pixel] = NO_NDVI
+        # A hotspot is kept until the ground has been seen again, however long the cloud stays.
+        cleared = idle and not mark.looks and day - np.int64(age[mark.pixel]) > mark.last_hot
+        if not stale and not cleared:
+            marks[kept] = mark
+            kept += 1
+    return kept
 
 
 @serial
@@ -153,15 +168,16 @@ def _record_look(
         marks[i].last_hot = day
     for i in range(marks.size):
         mark = marks[i]
+        verdict = verdicts[mark.pixel]
         if mark.scar:
             continue
-        if verdicts[i] == UNCHANGED:
+        if verdict == UNCHANGED:
             mark.looks, mark.loss, mark.first_low = 0, 0, 0
-        elif verdicts[i] > UNCHANGED:
+        elif verdict > UNCHANGED:
             if mark.looks == 0:
-                mark.first_low, mark.last_green = day, day - ages[i]
+                mark.first_low, mark.last_green = day, day - ages[mark.pixel]
             mark.looks, mark.last_low = mark.looks + 1, day
-            mark.loss += (verdicts[i] * LOSS_STEP - mark.loss) / min(mark.looks, 3)
+            mark.loss += (verdict * LOSS_STEP - mark.loss) / min(mark.looks, 3)
 
 
 @serial
@@ -228,13 +244,11 @@ def _is_burned(marks: Any, i: int, near: Pixels, green: PackedNdvi, rule: Any) -
 
 
 @serial
-def _grow(marks: Any, wildland: Mask, green: PackedNdvi, rules: Any) -> None:
+def _grow(marks: Any, pixels: Pixels, wildland: Mask, green: PackedNdvi, rules: Any) -> None:
     """Confirm scars outwards from hotspots and from recent scars."""
-    pixels, width = np.empty(marks.size, np.int64), green.shape[1]
-    sources = np.empty(2 * marks.size, np.int64)
+    sources, width = np.empty(2 * marks.size, np.int64), green.shape[1]
     total = 0
     for i in range(marks.size):
-        pixels[i] = marks[i].pixel
         if marks[i].last_hot or marks[i].scar:
             sources[total] = i
             total += 1
@@ -245,7 +259,7 @@ def _grow(marks: Any, wildland: Mask, green: PackedNdvi, rules: Any) -> None:
         candidates[count] = sources[total]
         for i in candidates[: count + 1]:
             mark = marks[i]
-            if mark.scar or not mark.looks or not wildland[i]:
+            if mark.scar or not mark.looks or not wildland[mark.pixel]:
                 continue
             beside = near[: _neighbours(pixels, i, width, near)]
             if _is_burned(marks, i, beside, green, rules[0]):
