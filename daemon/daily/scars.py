@@ -1,7 +1,9 @@
 """The D1 to D2 step of either method, from stored layers to stored layers."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,7 +47,7 @@ def step(station: Station, d1: Mapping[str, str], evidence: Evidence, number: in
     """Scars only accumulate, even across a change of method, which starts a new memory."""
     method, blobs = station.config.scars.method, station.ledger.blobs
     prefix = f"{MEMORY}{method}/"
-    stored = {k.removeprefix(prefix): blobs.get(v) for k, v in d1.items() if k.startswith(prefix)}
+    stored = {k.removeprefix(prefix): v for k, v in d1.items() if k.startswith(prefix)}
     if evidence.look is None and (method == "published" or not stored):
         return unchanged(station, d1, memory=True)
     look = evidence.look or Look.unseen(station.site.grid.shape)
@@ -61,17 +63,26 @@ def step(station: Station, d1: Mapping[str, str], evidence: Evidence, number: in
     return Step(found, blobs.put_all(contents | {"scars": encode_array(found)}), shift)
 
 
+def _arrays(station: Station, stored: Mapping[str, str], *names: str) -> list[Any]:
+    blobs = station.ledger.blobs
+    with ThreadPoolExecutor(2) as pool:
+        return list(pool.map(lambda name: decode_array(blobs.get(stored[name])), names))
+
+
 def _published(
-    station: Station, stored: dict[str, bytes], look: Look, _: Pixels, number: int
+    station: Station, stored: dict[str, str], look: Look, _: Pixels, number: int
 ) -> tuple[dict[str, bytes], Pixels, Days, Shift]:
     cover, shift = station.site.cover, None
+    # The published state keeps cloud as NDVI, so the shift is measured against clear looks alone.
+    last_clear = clear_ndvi(look.ndvi, look.sky)
     if stored:
-        ndvi, *status = (
-            decode_array(stored[k]) for k in ("ndvi", "hotspots", "scars", "first_hot")
+        was_clear, ndvi, *status = _arrays(
+            station, stored, "last_clear", "ndvi", "hotspots", "scars", "first_hot"
         )
         d1 = dynamic.DynamicState(unpack_ndvi(ndvi), *status)
-        shift = packed_shift(decode_array(stored["last_clear"]), look.ndvi, look.sky)
-        del ndvi, status
+        shift = packed_shift(was_clear, look.ndvi, look.sky)
+        np.copyto(last_clear, was_clear, where=last_clear == NO_NDVI)
+        del was_clear, ndvi, status
     else:
         d1 = dynamic.DynamicState.empty(station.site.grid.shape)
     d2 = dynamic.advance(
@@ -79,10 +90,6 @@ def _published(
         cover.burnable, cover.classes, station.config.rules.dynamic,
     )  # fmt: skip
     del d1
-    # The published state keeps cloud as NDVI, so the shift is measured against clear looks alone.
-    last_clear = clear_ndvi(look.ndvi, look.sky)
-    if stored:
-        np.copyto(last_clear, decode_array(stored["last_clear"]), where=last_clear == NO_NDVI)
     layers = vars(d2) | {"ndvi": pack_ndvi(d2.ndvi), "last_clear": last_clear}
     pixels = np.flatnonzero(d2.scars > 0)
     burned, hot = d2.scars.ravel()[pixels], d2.first_hot.ravel()[pixels]
@@ -91,19 +98,21 @@ def _published(
 
 
 def _robust(
-    station: Station, stored: dict[str, bytes], look: Look, hotspots: Pixels, number: int
+    station: Station, stored: dict[str, str], look: Look, hotspots: Pixels, number: int
 ) -> tuple[dict[str, bytes], Pixels, Days, Shift]:
     cover = station.site.cover
     if stored:
-        memory = Memory(*(decode_array(stored[name]) for name in ("ndvi", "brightness", "age")))
-        marks = decode_array(stored["marks"])
-        d1 = robust_scars.RobustState(decode_json(stored["day"]), memory, marks)
+        marks, *memory = _arrays(station, stored, "marks", "ndvi", "brightness", "age")
+        day = decode_json(station.ledger.blobs.get(stored["day"]))
+        d1 = robust_scars.RobustState(day, Memory(*memory), marks)
+        del marks, memory
     else:
         d1 = robust_scars.RobustState.empty(station.site.grid.shape)
     d2 = robust_scars.advance(
         d1, look.ndvi, look.brightness, look.sky, hotspots, number,
         cover.burnable, cover.classes, station.config.rules.robust_scars,
     )  # fmt: skip
+    del d1
     layers = {k: encode_array(v) for k, v in (vars(d2.memory) | {"marks": d2.marks}).items()}
     burned = d2.marks[d2.marks["scar"] > 0]
     return layers | {"day": encode_json(number)}, burned["pixel"], burned["scar"], d2.shift
