@@ -8,6 +8,7 @@ import numpy as np
 import pyproj
 import rasterio
 import shapely
+from numpy.typing import NDArray
 
 from ...algorithms.arrays import Scene, Shape
 from ..config.reading import ROLES
@@ -42,9 +43,17 @@ def write_raster(path: Path, bands: Any, grid: Grid, nodata: Any = None, **facts
 
 
 def write_mosaic(path: Path, scene: Scene, grid: Grid) -> None:
-    packed = np.empty((5, *grid.shape), np.uint16)
+    write_packed(path, pack(scene), grid)
+
+
+def pack(scene: Scene) -> NDArray[np.uint16]:
+    packed = np.empty((5, *scene.shape), np.uint16)
     for out, band, scale in zip(packed, scene.bands, _SCALES, strict=True):
         out[:] = np.nan_to_num(np.clip(np.rint(band / scale), 0, _FILL - 1), nan=_FILL)
+    return packed
+
+
+def write_packed(path: Path, packed: NDArray[np.uint16], grid: Grid) -> None:
     units = ("1", "1", "K", "K", "K")
     write_raster(path, packed, grid, _FILL, scales=_SCALES, descriptions=ROLES, units=units)
 

@@ -8,17 +8,19 @@ from scipy.ndimage import binary_dilation
 
 from reference.common import SQUARE
 from scarwatch import algorithms as alg
+from scarwatch.daemon.simulation import files
 from scarwatch.daemon.simulation.world import World
 
 SHAPE = (4800, 5700)
 PEAK = date(2019, 7, 11)  # about 5,000 hotspots
 _TILE = (600, 570)
+_STAGGER = 60  # rows
 
 
 @cache
 def world(fiery=False):
     return (
-        World(3, (200, 190), missing=0, fires=42) if fiery else World(3, _TILE, missing=0, fires=7)
+        World(3, (200, 190), missing=0, fires=36) if fiery else World(3, _TILE, missing=0, fires=7)
     )
 
 
@@ -30,12 +32,23 @@ def landcover(fiery=False):
 
 
 def tiled(values, shape=SHAPE):
-    repeats = [-(-whole // part) for whole, part in zip(shape, values.shape, strict=True)]
-    return np.ascontiguousarray(np.tile(values, repeats)[: shape[0], : shape[1]])
+    """Neighbours along a row are mirrored and staggered. Plain repeats would fall within the
+    state's compression window, and flatter its speed and size."""
+    height, width = values.shape
+    across = [
+        np.roll(values, _STAGGER * n, axis=0)[:, :: (-1) ** n] for n in range(-(-shape[1] // width))
+    ]
+    return np.hstack(across)[:, : shape[1]].take(np.arange(shape[0]) % height, axis=0)
 
 
-def scene(day=PEAK, fiery=False, shape=SHAPE):
-    return alg.Scene(*(tiled(band, shape) for band in world(fiery).day(day).scene.bands))
+def scene(day=PEAK):
+    return alg.Scene(*map(tiled, world().day(day).scene.bands))
+
+
+def write_mosaic(path, day, fiery=False, shape=SHAPE):
+    bands = files.pack(world(fiery).day(day).scene)
+    packed = np.stack([tiled(band, shape) for band in bands])
+    files.write_packed(path, packed, files.boreal_grid(shape))
 
 
 def warm_scene(share=0.03):

@@ -3,6 +3,7 @@
 import sys
 import tempfile
 from datetime import date, timedelta
+from itertools import cycle, groupby
 from pathlib import Path
 from statistics import median
 
@@ -33,58 +34,89 @@ def algorithms(_):
 
 
 def day(folder):
-    run = station.run_days(folder, station.up_to_peak(8))
-    print("Each day took", *(f"{seconds:.1f}" for seconds in run["seconds"]), "s")
-    print(f"The file has {run['file_bytes'] / 1e6:.0f} MB and {run['hotspots']:,} hotspots")
-    show("A whole day in the service", median(run["seconds"][-5:]), "decode", run["decode"], -4)
-    show_memory("Peak memory, a day", run["peak"])
-    seconds, peak = station.season_job(folder)
-    show_memory(f"Peak memory, season job ({seconds:.0f} s)", peak)
+    days, own = station.up_to_peak(13), folder / "station"
+    paths = [station.mosaic(folder / "archive", day) for day in days]
+    conditions = {
+        "with memory at hand": station.with_memory_at_hand,
+        "after idling": station.after_idling,
+    }
+    with station.service(own) as service:
+        seconds = [
+            service.seconds_for(day, path, prepare)
+            for day, path, prepare in zip(days, paths, cycle(conditions.values()), strict=False)
+        ]
+        hotspots = service.summary(days[-1])["hotspots"]
+    print(f"The last file has {paths[-1].stat().st_size / 1e6:.0f} MB and {hotspots:,} hotspots")
+    for first, (name, prepare) in enumerate(conditions.items()):
+        last_five = seconds[first::2][-5:]
+        decode = station.decode_seconds(paths[-1], prepare)
+        show(f"A whole day, {name}", median(last_five), "decode", decode, -4)
+        print("  the median of", *(f"{took:.2f}" for took in last_five))
+    show_memory("Peak memory, a day", service.peak)
+    season_job(own)
     numpy = station.command_seconds(sys.executable, "-c", "import numpy")
-    for arguments in (["--help"], ["status", "-c", folder / "station.toml"]):
-        seconds = station.command_seconds(*station.SCARWATCH, *arguments)
-        show(arguments[0], seconds, "import numpy", numpy, -3)
+    for arguments in (["--help"], ["status", "-c", own / "station.toml"]):
+        took = station.command_seconds(*station.SCARWATCH, *arguments)
+        show(arguments[0], took, "import numpy", numpy, -3)
+
+    station.make_station(folder / "batch")
+    took, peak = station.measured(folder / "batch", "process", folder / "archive")
+    print(f"`process`, with its start: {took / len(days):.1f} s a day, in {peak / 1e9:.2f} GB")
 
 
-def compare_with_usual(folder, name, **change):
-    days = station.up_to_peak(2)
-    usual, run = (
-        station.run_days(folder / "usual", days),
-        station.run_days(folder / "other", days, **change),
-    )
-    show(name, run["seconds"][-1], "the usual day", usual["seconds"][-1], -10)
-    print(
-        f"  {run['hotspots']:,} hotspots against {usual['hotspots']:,}; peak memory "
-        f"{run['peak'] / 1e9:.2f} GB, {run['peak'] / usual['peak']:.1f} times the usual"
-    )
+def season_job(folder):
+    seconds, peak = station.measured(folder, "season", "2019")
+    show_memory(f"Peak memory, season job ({seconds:.0f} s)", peak)
 
 
-def hotspots(folder):
-    compare_with_usual(folder, "Ten times the hotspots", fiery=True)
+def short_run(folder, days, **scene):
+    """The median seconds and hotspots of the days after the first, and the peak memory."""
+    seconds = []
+    with station.service(folder, **scene) as service:
+        for day in days:
+            seconds.append(service.seconds_for(day, path := station.mosaic(folder, day, **scene)))
+            path.unlink()
+    hotspots = [service.summary(day)["hotspots"] for day in days[1:]]
+    return median(seconds[1:]), median(hotspots), service.peak
 
 
-def pixels(folder):
-    compare_with_usual(folder, "Ten times the pixels", shape=(16_000, 17_100))
-
-
-def season(folder):
-    """A whole season on a ninth of the mosaic, to keep the run to minutes."""
-    days = [date(2019, 4, 1) + timedelta(n) for n in range(214)]
-    run = station.run_days(folder, days, (canada.SHAPE[0] // 3, canada.SHAPE[1] // 3))
-    seconds = run["seconds"]
-    show("Days 198 to 202", median(seconds[197:202]), "days 2 to 6", median(seconds[1:6]), -1.5)
-    print(f"Median day {median(seconds):.2f} s, slowest {max(seconds[1:]):.2f} s")
-    show_memory("Peak memory, any day", run["peak"])
-    job_seconds, peak = station.season_job(folder)
-    show_memory(f"Peak memory, season job ({job_seconds:.0f} s)", peak)
-    for name in ("state", "products"):
+def growth(folder):
+    days = station.up_to_peak(4)
+    usual, usual_hotspots, usual_peak = short_run(folder / "usual", days)
+    for name, scene in {"hotspots": {"fiery": True}, "pixels": {"shape": (16_000, 17_100)}}.items():
+        seconds, hotspots, peak = short_run(folder / name, days, **scene)
+        show(f"Ten times the {name}", seconds, "the usual day", usual, -10)
         print(
-            f"Disk for {len(days)} days, {name}: {station.folder_bytes(folder / name) / 1e9:.1f} GB"
+            f"  {hotspots:,} hotspots against {usual_hotspots:,}; peak memory "
+            f"{peak / 1e9:.2f} GB, {peak / usual_peak:.1f} times the usual"
         )
 
 
+def season(folder):
+    """April's snow is cheap to store, so late days are also set beside a new station's days 2 to 6
+    on the very same files."""
+    days, own, seconds = [date(2019, 4, 1) + timedelta(n) for n in range(214)], folder / "old", []
+    with station.service(own) as service:
+        for day in days:
+            seconds.append(service.seconds_for(day, path := station.mosaic(folder, day)))
+            path.unlink()
+        last = service.summary(days[-1])
+    late, anew = median(seconds[197:202]), short_run(folder / "new", days[196:202])[0]
+    show("Days 198 to 202", late, "days 2 to 6", median(seconds[1:6]), -1.5)
+    show("Days 198 to 202", late, "the same files anew", anew, -1.5)
+    decode = station.decode_seconds(station.mosaic(folder, canada.PEAK))
+    show("The season's median day", median(seconds), "decode", decode, -4)
+    months = groupby(zip(days, seconds, strict=True), lambda pair: f"{pair[0]:%b}")
+    print(*(f"{month} {median(took for _, took in pairs):.1f} s;" for month, pairs in months))
+    print(f"{sum(last['fires'].values()):,} fires, {last['scar_area_ha']:,.0f} ha of scars")
+    show_memory("Peak memory, any day", service.peak)
+    season_job(own)
+    for name in ("state", "products"):
+        print(f"Disk for {len(days)} days, {name}: {station.folder_bytes(own / name) / 1e9:.1f} GB")
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (algorithms, day, hotspots, pixels, season)}
+    parts = {part.__name__: part for part in (algorithms, day, growth, season)}
     for name in sys.argv[1:] or ("algorithms", "day"):
         with tempfile.TemporaryDirectory() as scratch:
             parts[name](Path(scratch))

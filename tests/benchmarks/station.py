@@ -1,36 +1,38 @@
 """Whole days through the real service, with the memory of both of its processes."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import timedelta
+from statistics import median
 
+import numpy as np
 import psutil
 import rasterio
 
-from scarwatch.daemon.simulation.files import (
-    boreal_grid,
-    write_districts,
-    write_mosaic,
-    write_raster,
-)
+from scarwatch.daemon.simulation.files import boreal_grid, write_districts, write_raster
 
 from . import canada
 from .kernels import best
 
 SCARWATCH = [sys.executable, "-c", "from scarwatch.daemon.cli import main; main()"]
 # The real command, on a clock at which the simulated season is not over yet.
-_RUN_IN_2019 = """
+_IN_2019 = [
+    sys.executable,
+    "-c",
+    """
 import time
 real, start = time.time, time.time()
 time.time = lambda: real() - start + 1_577_000_000
 from scarwatch.daemon.cli import main
 main()
-"""
+""",
+]
 _CONFIG = """
 [station]
 drop = "drop"
@@ -46,23 +48,32 @@ scan_seconds = 60
 [http]
 listen = "127.0.0.1:0"
 """
+_IDLE_SECONDS = 6
+
+
+def after_idling():
+    """Some virtual machines hand free memory back to their host, and are slow to regain it."""
+    time.sleep(_IDLE_SECONDS)
+
+
+def with_memory_at_hand():
+    """What a machine that keeps its memory is always like."""
+    np.ones(1_200_000_000, np.uint8)
 
 
 @contextmanager
 def peak_memory(pid):
     """Samples the resident memory of a process and its children; the list gets the peak."""
-    peak, done = [0], threading.Event()
+    peak, done, parent = [0], threading.Event(), psutil.Process(pid)
 
     def watch():
+        children = []
         while not done.wait(0.02):
-            try:
-                parent = psutil.Process(pid)
-                children = [child.memory_info() for child in parent.children()]
+            with suppress(psutil.Error):
+                children = [child for child in children if child.is_running()] or parent.children()
                 # Both map the same libraries, which count once.
-                total = parent.memory_info().rss + sum(c.rss - c.shared for c in children)
-            except psutil.Error:
-                continue
-            peak[0] = max(peak[0], total)
+                own = sum(c.rss - c.shared for c in map(psutil.Process.memory_info, children))
+                peak[0] = max(peak[0], parent.memory_info().rss + own)
 
     thread = threading.Thread(target=watch)
     thread.start()
@@ -73,60 +84,90 @@ def peak_memory(pid):
         thread.join()
 
 
-def make_station(folder, shape, fiery):
+def make_station(folder, shape=canada.SHAPE, fiery=False):
     grid = boreal_grid(shape)
     (folder / "drop").mkdir(parents=True)
     (folder / "station.toml").write_text(_CONFIG)
     write_raster(folder / "landcover.tif", canada.tiled(canada.landcover(fiery), shape), grid)
     write_districts(folder / "districts.geojson", grid)
-    return grid
 
 
-def decode_seconds(path):
-    def decode():
-        with rasterio.Env(GDAL_CACHEMAX=64 << 20), rasterio.open(path) as dataset:
-            dataset.read()
+def mosaic(folder, day, fiery=False, shape=canada.SHAPE):
+    path = folder / f"mosaic_{day:%Y%m%d}.tif"
+    if not path.exists():
+        folder.mkdir(exist_ok=True)
+        canada.write_mosaic(path, day, fiery, shape)
+        with path.open("rb") as file:  # so that the day does not pay for writing its input out
+            os.fsync(file)
+    return path
 
-    return best(decode, 2)
+
+class Service:
+    """`peak` is the most memory that it has used since it was ready."""
+
+    def __init__(self, folder, log, peak):
+        self._folder, self._log, self._peak = folder, log, peak
+
+    @property
+    def peak(self):
+        return self._peak[0]
+
+    def _summary(self, day):
+        return self._folder / "products" / "daily" / str(day) / "summary.json"
+
+    def summary(self, day):
+        return json.loads(self._summary(day).read_text())
+
+    def seconds_for(self, day, path, prepare=with_memory_at_hand):
+        """From the file's rename into the drop folder to its day's published summary."""
+        dropped = self._folder / "drop" / path.name
+        prepare()
+        start = time.perf_counter()
+        path.rename(dropped)
+        while not self._summary(day).exists():
+            assert '"level": "error"' not in (said := self._log.read()), said
+            time.sleep(0.02)
+        seconds = time.perf_counter() - start
+        dropped.rename(path)
+        return seconds
 
 
-def run_days(folder, days, shape=canada.SHAPE, fiery=False):
-    """Each day's seconds from the file's rename to its published summary, and other facts."""
-    grid, seconds, peaks = make_station(folder, shape, fiery), [], []
-    command = [sys.executable, "-c", _RUN_IN_2019, "run", "-c", folder / "station.toml"]
-    with (folder / "log").open("w") as log, subprocess.Popen(command, stderr=log) as service:
+@contextmanager
+def service(folder, shape=canada.SHAPE, fiery=False):
+    make_station(folder, shape, fiery)
+    command = [*_IN_2019, "run", "-c", folder / "station.toml"]
+    with (
+        (folder / "log").open("w") as errors,
+        (folder / "log").open() as log,
+        subprocess.Popen(command, stderr=errors) as process,
+    ):
         try:
-            while '"ready"' not in (folder / "log").read_text():
-                assert service.poll() is None, (folder / "log").read_text()
+            while '"ready"' not in (said := (folder / "log").read_text()):
+                assert process.poll() is None, said
                 time.sleep(0.1)
-            for day in days:
-                staged = folder / "staged.tif"
-                write_mosaic(staged, canada.scene(day, fiery, shape), grid)
-                path = folder / "drop" / f"mosaic_{day:%Y%m%d}.tif"
-                summary = folder / "products" / "daily" / str(day) / "summary.json"
-                with peak_memory(service.pid) as peak:
-                    start = time.perf_counter()
-                    staged.rename(path)
-                    while not summary.exists():
-                        assert '"level": "error"' not in (folder / "log").read_text()[-2000:]
-                        time.sleep(0.02)
-                    seconds.append(time.perf_counter() - start)
-                peaks.append(peak[0])
-                path.rename(folder / "last.tif")
+            with peak_memory(process.pid) as peak:
+                yield Service(folder, log, peak)
         finally:
-            service.send_signal(signal.SIGTERM)
-    return {
-        "seconds": seconds,
-        "peak": max(peaks),
-        "decode": decode_seconds(folder / "last.tif"),
-        "file_bytes": (folder / "last.tif").stat().st_size,
-        "hotspots": json.loads(summary.read_text())["hotspots"],
-    }
+            process.send_signal(signal.SIGTERM)
 
 
-def season_job(folder):
+def decode_seconds(path, prepare=with_memory_at_hand):
+    """On one thread; the median of three."""
+
+    def decode():
+        prepare()
+        start = time.perf_counter()
+        with rasterio.open(path) as dataset:
+            dataset.read()
+        return time.perf_counter() - start
+
+    return median(decode() for _ in range(3))
+
+
+def measured(folder, *arguments):
+    """The seconds and the peak memory of a command on the station in `folder`."""
     start = time.perf_counter()
-    command = [*SCARWATCH, "season", "-c", folder / "station.toml", "2019"]
+    command = [*_IN_2019, *arguments, "-c", folder / "station.toml"]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as job, peak_memory(job.pid) as peak:
         assert job.wait() == 0
     return time.perf_counter() - start, peak[0]

@@ -14,10 +14,9 @@ from scarwatch.daemon.simulation.files import boreal_grid, write_mosaic
 from scarwatch.daemon.simulation.world import World
 from support import scenes
 from support.outside import ROOT, eventually
-from support.stations import hashes
+from support.stations import AGENCY, hashes
 
 EVERYTHING = bool(os.environ.get("SCARWATCH_ALL_FAULTS"))
-AGENCY = '[[agency]]\nname = "a"\nurl = "agency"\n'
 
 
 @pytest.mark.parametrize("number", [5, 3], ids=["a new day", "a correction that rewinds"])
@@ -28,7 +27,9 @@ def test_a_crash_at_each_write_rename_and_commit(new_station, number):
     file = scenes.mosaic(station.inbox, number, scenes.spreading(number, extra))
     every = 1 if EVERYTHING else 23
     command = [sys.executable, "-m", "support.crashing", station.folder, str(every), file]
-    result = json.loads(subprocess.check_output(command, cwd=ROOT / "tests").splitlines()[-1])
+    done = subprocess.run(command, cwd=ROOT / "tests", capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr[-3000:]
+    result = json.loads(done.stdout.splitlines()[-1])
     print(result)
     assert result["tried"] > 100 // every
     assert result["differing"] == []
@@ -52,16 +53,18 @@ def test_random_kills_over_a_season(new_station):
     def committed():
         return killed.query("SELECT count(*) FROM products")[0][0]
 
-    rng = random.Random(0)
-    for _ in range(kills):
+    rng, days, reached = random.Random(0), (last - first).days + 1, []
+    during_hands = max(kills // 20, 1)
+    moments = sorted(rng.choices(range(1, days), k=kills - during_hands)) + [days] * during_hands
+    for moment in moments:
         with killed.running() as process:
-            before = committed()
-            if rng.random() < 0.7 and before < (last - first).days:  # else kill it as it recovers
-                eventually(lambda before=before: committed() > before)
-            time.sleep(rng.uniform(0, 0.2))
+            eventually(lambda moment=moment: committed() >= moment)  # if past, it dies recovering
+            time.sleep(rng.uniform(0, 3 if moment == days else 0.2))
             process.kill()
             process.wait()
-    assert committed() > 0, "the kills must fall among the days, not only before the first"
+        reached.append(committed())
+    print(f"{kills} kills, after {len(set(reached))} different numbers of products")
+    assert len(set(reached)) >= kills / 2, "the kills must be spread over the season"
     for station in (calm, killed):
         with station.running():
             eventually((station.folder / "agency/season/2019/manifest.json").exists, 600)

@@ -6,13 +6,14 @@ import psutil
 from scarwatch.daemon.simulation.files import boreal_grid, write_mosaic
 from scarwatch.daemon.simulation.world import World
 from support.outside import eventually
+from support.stations import AGENCY
 
 START, END = ((4, 1), (10, 31)) if os.environ.get("SCARWATCH_ALL_FAULTS") else ((7, 4), (7, 15))
 
 
 def test_memory_files_and_threads_level_off_over_three_seasons(new_station):
     season = '[season]\nstart = "{:02}-{:02}"\nend = "{:02}-{:02}"\n'.format(*START, *END)
-    station = new_station(settings=f'{season}[[agency]]\nname = "a"\nurl = "agency"')
+    station = new_station(settings=season + AGENCY)
     world, readings = World(2, (64, 80), range(2019, 2022), missing=0, fires=4), []
     with station.running() as process:
         service = psutil.Process(process.pid)

@@ -15,9 +15,8 @@ from scarwatch.daemon.season import job
 from support import scenes
 from support.outside import eventually
 from support.scenes import mosaic
-from support.stations import Clock, hashes
+from support.stations import AGENCY, Clock, hashes
 
-AGENCY = '[[agency]]\nname = "a"\nurl = "agency"\n'
 JUNE = '[season]\nstart = "06-01"\nend = "06-12"\n'
 
 

@@ -81,7 +81,9 @@ def outcome(folder):
 def main(start, every, files):
     configure_logging(brief=True)
     reader.call = lambda _what, _seconds, function, *arguments: function(*arguments)
-    warmup.warm_up(load_config(start / "station.toml"), None)
+    config = load_config(start / "station.toml")
+    with open_station(config) as station:  # so that no child pays for setting up projections
+        warmup.warm_up(config, station.grid)
     work, differing = start.with_name("work"), []
     shutil.copytree(start, work)
     run(work, files)

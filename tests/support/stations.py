@@ -23,6 +23,7 @@ from . import scenes
 from .outside import eventually, free_port
 
 SCARWATCH = str(Path(sys.executable).with_name("scarwatch"))
+AGENCY = '[[agency]]\nname = "a"\nurl = "agency"\n'
 
 
 class Clock:
