@@ -89,7 +89,7 @@ def discount_fading(
     for kind in np.flatnonzero(counts):
         (own,) = regions.quantiles(np.where(cover == kind, change, np.float32(np.nan)), 0.5)
         fading[kind] = np.clip(np.nan_to_num(everyone - own) * NDVI_STEP, 0, rules.most_fading)
-    least = np.float32(max(rules.least_loss / LOSS_STEP, 2))
+    least = np.maximum(np.float32(rules.least_loss) / LOSS_STEP, np.float32(2))
     _discount(verdict, low, classes, np.rint(fading / LOSS_STEP), regions.side, least)
 
 

@@ -46,7 +46,7 @@ class Service:
     def __init__(self, config_path: Path, clock: Clock = time.time) -> None:
         self._path, self.clock = config_path, clock
         self.config = load_config(config_path)
-        self.health = Health(self.config.watch.stuck_seconds)
+        self.health = Health(self.config.watch.stuck_seconds, reader.within_its_time)
         self.url = ""
         # The one primitive that a signal handler may safely touch.
         self._calls: queue.SimpleQueue[str] = queue.SimpleQueue()

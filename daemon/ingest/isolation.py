@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
@@ -15,6 +16,8 @@ from ..heap import return_free_memory
 
 R = TypeVar("R")
 
+_SLACK_SECONDS = 30  # for the child to start, before its own timer runs
+
 
 class ReaderProcess:
     """One child, started when first needed and again after it dies."""
@@ -22,12 +25,18 @@ class ReaderProcess:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._child: tuple[subprocess.Popen[bytes], Connection] | None = None
+        self._deadline = 0.0
+
+    def within_its_time(self) -> bool:
+        """Whether a call is under way that has not yet had the time it was given."""
+        return time.monotonic() < self._deadline
 
     def call(self, what: object, seconds: float, function: Callable[..., R], *args: Any) -> R:
         """`function(*args)` in the child. Any failure is an error that names `what`."""
         with self._lock:
             # A second try tells a file that kills its reader from a reader killed by chance.
             for _ in range(2):
+                self._deadline = time.monotonic() + seconds + _SLACK_SECONDS
                 try:
                     connection = self._connection()
                     connection.send((seconds, function, args))
@@ -43,6 +52,8 @@ class ReaderProcess:
                 except BaseException:
                     self.stop()  # its answer would otherwise be taken for the next call's
                     raise
+                finally:
+                    self._deadline = 0
             else:
                 raise InputError(
                     f"{what}: crashed the reader (exit status {code}). It is corrupt, or too large "

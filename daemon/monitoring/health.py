@@ -3,15 +3,20 @@
 import os
 import socket
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 
 
 @dataclass
 class Health:
-    """Ages are measured on the monotonic clock, so that a step of the wall clock changes none."""
+    """Ages are measured on the monotonic clock, so that a step of the wall clock changes none.
+
+    While `reading` holds, the wait has its own limit, and a restart would meet the same file.
+    """
 
     stuck_seconds: float
+    reading: Callable[[], bool] = bool
     ready: bool = False
     error: str | None = None
     drop_readable: bool = True
@@ -28,7 +33,7 @@ class Health:
 
     @property
     def alive(self) -> bool:
-        return self.seconds_since_progress < self.stuck_seconds
+        return self.seconds_since_progress < self.stuck_seconds or self.reading()
 
     @property
     def fault(self) -> str | None:

@@ -11,6 +11,7 @@ import time
 
 import pytest
 
+from scarwatch.daemon.ingest.isolation import reader
 from scarwatch.daemon.season import job
 from support import scenes
 from support.outside import eventually
@@ -228,6 +229,36 @@ def test_the_watchdog_starves_while_the_pipeline_hangs(new_station, monkeypatch)
         eventually(lambda: "WATCHDOG=1" in said)
     assert starved
     assert healthy == 0
+
+
+def test_a_file_that_hangs_its_reader_is_rejected_before_the_watchdog_starves(
+    new_station, monkeypatch
+):
+    station = new_station(
+        settings="[watch]\nscan_seconds = 0.1\nsettle_seconds = 0.1\nstuck_seconds = 1\n"
+        "[input]\nread_timeout_seconds = 4"
+    )
+    real, hanging = reader.call, threading.Event()
+
+    def call(what, seconds, *work):
+        if "20190601" in str(what):
+            hanging.set()
+            work = time.sleep, 600
+        return real(what, seconds, *work)
+
+    monkeypatch.setattr(reader, "call", call)
+    with station.serving() as service:
+        station.arrive(0)
+        assert hanging.wait(120)
+        eventually(lambda: service.health.seconds_since_progress > 1)
+        assert service.health.alive
+        (rejected,) = eventually(lambda: station.status()["rejected_files"])
+        station.configure()
+        service.wake("reload")
+        monkeypatch.undo()
+        station.arrive(1)
+        station.published(1)
+    assert "took more than 4 s" in rejected["reason"]
 
 
 def test_a_full_disk_loses_nothing(new_station, tmp_path):
