@@ -128,11 +128,11 @@ def test_rasters_are_cloud_optimized_and_their_overviews_keep_a_single_fire(tmp_
 @pytest.mark.parametrize("shape", [(1, 1), (512, 512), (513, 40), (700, 1030)])
 @pytest.mark.parametrize("kind", ["uint8", "uint16", "float32", "picture"])
 def test_tiles_read_back_and_lie_where_the_header_promises(tmp_path, shape, kind):
-    slope = np.add.outer(np.linspace(0, 100, shape[0]), np.linspace(0, 150, shape[1]))
+    slope = np.indices(shape).sum(axis=0) / 7
     if kind == "picture":
         values, tolerance = np.stack([slope, 250 - slope, slope / 2]).astype(np.uint8), 6
     else:
-        values, tolerance = (slope * (slope > 150))[None].astype(kind), 0
+        values, tolerance = (slope * (slope > 60))[None].astype(kind), 0
     content = cog(values, boreal_grid(shape), {"NOTE": "a < b"})
     (tmp_path / "a.tif").write_bytes(content)
     with rasterio.open(tmp_path / "a.tif") as dataset:
