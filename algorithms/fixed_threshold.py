@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Band, Mask, Pixels, Scene, Shape, as_mask
+from .arrays import Band, Bytes, Mask, Pixels, Scene, Shape, as_mask
 from .jit import parallel, prange, serial, thresholds
-from .pixels import count_neighbours, paint
+from .pixels import paint
 from .rules import CfdaRules
 
 CFDA_TESTS = (
@@ -47,22 +47,20 @@ def cfda(
     height, width = scene.shape
     # A mask of one row stands for every row, which saves filling a whole raster.
     land = np.ones((1, width), bool) if forest is None else as_mask("forest", forest, scene.shape)
-    left = np.zeros(scene.shape, bool)
+    inputs = *scene.bands, land, thresholds(rules or CfdaRules())
     counts, runs_left = np.zeros((height, 6), np.int64), np.zeros((height, -(-width // _RUN)), bool)
-    _spectral_tests(*scene.bands, land, thresholds(rules or CfdaRules()), left, runs_left, counts)
-    candidates = np.empty(counts[:, 5].sum(), np.int64)
-    _collect(left, np.flatnonzero(runs_left), candidates)
-    fires = candidates[count_neighbours(left, candidates) > 0]  # test 7
+    _count_survivors(*inputs, runs_left, counts)
+    left = np.empty(counts[:, 5].sum(), np.int64)
+    _collect(*inputs, np.flatnonzero(runs_left), left)
+    fires = left[_has_neighbour(left, width)]  # test 7
     return Detection(fires, scene.shape, (*counts.sum(axis=0).tolist(), fires.size))
 
 
 @serial
-def _test_run(
-    r1: Band, r2: Band, t3: Band, t4: Band, t5: Band,
-    forest: Mask, rule: Any, left: Mask, counts: Pixels,
-) -> bool:  # fmt: skip
-    """Tests 1 to 6 along a run of pixels, without a branch so that they vectorise."""
-    passed = np.empty(_RUN, np.uint8)
+def _spectral_tests(
+    r1: Band, r2: Band, t3: Band, t4: Band, t5: Band, forest: Mask, rule: Any, passed: Bytes
+) -> None:
+    """How many of tests 1 to 6 each pixel of a run passes, with no branch so that it vectorises."""
     for x in range(t3.size):
         t34 = t3[x] - t4[x]
         one = (t3[x] > rule.hot_t3) & np.isfinite(r1[x] + r2[x] + t34 + t5[x])
@@ -72,14 +70,6 @@ def _test_run(
         five = four & ~((t4[x] - t5[x] >= rule.thin_cloud_t45) & (t34 < rule.thin_cloud_t34))
         six = five & (t4[x] >= rule.cold_cloud_t4)
         passed[x] = np.uint8(one) + two + three + four + five + six
-    for test in range(6):
-        survivors = _count_above(passed[: t3.size], np.uint8(test))
-        if survivors == 0:
-            return False
-        counts[test] += survivors
-    for x in range(t3.size):
-        left[x] = passed[x] == 6
-    return True
 
 
 @serial
@@ -91,27 +81,60 @@ def _count_above(values: Any, limit: Any) -> int:
 
 
 @parallel
-def _spectral_tests(
+def _count_survivors(
     r1: Band, r2: Band, t3: Band, t4: Band, t5: Band,
-    forest: Mask, rules: Any, left: Mask, runs_left: Mask, counts: Pixels,
+    forest: Mask, rules: Any, runs_left: Mask, counts: Pixels,
 ) -> None:  # fmt: skip
     for y in prange(t3.shape[0]):
         rule, land = rules[0], forest[np.int64(y) % forest.shape[0]]
+        passed = np.empty(_RUN, np.uint8)
         for run in range(runs_left.shape[1]):
-            a, b = run * _RUN, (run + 1) * _RUN
+            a, b = run * _RUN, min((run + 1) * _RUN, t3.shape[1])
             if _count_above(t3[y, a:b], rule.hot_t3):
-                runs_left[y, run] = _test_run(
+                _spectral_tests(
                     r1[y, a:b], r2[y, a:b], t3[y, a:b], t4[y, a:b], t5[y, a:b],
-                    land[a:b], rule, left[y, a:b], counts[y],
+                    land[a:b], rule, passed,
                 )  # fmt: skip
+                for test in range(6):
+                    survivors = _count_above(passed[: b - a], np.uint8(test))
+                    if survivors == 0:
+                        break
+                    counts[y, test] += survivors
+                runs_left[y, run] = survivors > 0
 
 
 @serial
-def _collect(left: Mask, runs: Pixels, pixels: Pixels) -> None:
-    total, width = 0, left.shape[1]
+def _collect(
+    r1: Band, r2: Band, t3: Band, t4: Band, t5: Band,
+    forest: Mask, rules: Any, runs: Pixels, pixels: Pixels,
+) -> None:  # fmt: skip
+    """Testing the few runs with a survivor again costs less than a raster to remember them in."""
+    total, width, passed = 0, t3.shape[1], np.empty(_RUN, np.uint8)
     for index in runs:
         y, run = divmod(index, -(-width // _RUN))
-        for x in range(run * _RUN, min((run + 1) * _RUN, width)):
-            if left[y, x]:
+        a, b = run * _RUN, min((run + 1) * _RUN, width)
+        _spectral_tests(
+            r1[y, a:b], r2[y, a:b], t3[y, a:b], t4[y, a:b], t5[y, a:b],
+            forest[y % forest.shape[0], a:b], rules[0], passed,
+        )  # fmt: skip
+        for x in range(a, b):
+            if passed[x - a] == 6:
                 pixels[total] = y * width + x
                 total += 1
+
+
+@serial
+def _has_neighbour(pixels: Pixels, width: int) -> Mask:
+    """For sorted pixels. Each looks right and down, and tells those that it finds."""
+    found, below = np.zeros(pixels.size, np.bool_), 0
+    for i in range(pixels.size):
+        column = pixels[i] % width
+        first, last = pixels[i] - (column > 0), pixels[i] + (column < width - 1)
+        if i + 1 < pixels.size and pixels[i + 1] <= last:
+            found[i] = found[i + 1] = True
+        while below < pixels.size and pixels[below] < first + width:
+            below += 1
+        for j in range(below, min(below + 3, pixels.size)):
+            if pixels[j] <= last + width:
+                found[i] = found[j] = True
+    return found

@@ -9,6 +9,7 @@ from .arrays import Band, Bytes, Mask, Pixels
 from .jit import parallel, prange, serial
 
 Runs = NDArray[np.int32]
+_STRIP = 16  # rows that one core labels on its own
 
 
 class Patches:
@@ -21,8 +22,9 @@ class Patches:
         self._rows = np.cumsum(edges) // 2  # the first run of each row
         self._runs = np.empty((self._rows[-1], 2), np.int32)  # first column, and the one after
         _find_edges(mask.view(np.uint8), self._rows, self._runs.reshape(-1))
-        self._labels = np.empty(len(self._runs), np.int32)
-        self.count = _join(self._rows, self._runs, self._labels)
+        self._labels = np.arange(len(self._runs), dtype=np.int32)
+        _join_within_strips(self._rows, self._runs, self._labels)
+        self.count = _join_strips(self._rows, self._runs, self._labels)
 
     def at(self, pixels: Pixels) -> Pixels:
         labels = np.full(pixels.size, self.count)
@@ -80,23 +82,42 @@ def _find_edges(mask: Bytes, rows: Pixels, edges: Runs) -> None:
 
 
 @serial
-def _join(rows: Pixels, runs: Runs, parent: Runs) -> int:
-    """Union-find in which a run's parent always comes before it; then labels replace parents."""
-    for y in range(rows.size - 1):
-        above = rows[max(y - 1, 0)]
-        for run in range(rows[y], rows[y + 1]):
-            root = parent[run] = run
-            while above < rows[y] and runs[above, 1] < runs[run, 0]:
-                above += 1
-            other = above
-            while other < rows[y] and runs[other, 0] <= runs[run, 1]:
-                top = other
-                while parent[top] != top:
-                    parent[top] = parent[parent[top]]
-                    top = parent[top]
-                parent[max(top, root)] = min(top, root)
-                root = min(top, root)
-                other += 1
+def _root(parent: Runs, run: int) -> int:
+    while parent[run] != run:
+        parent[run] = parent[parent[run]]
+        run = parent[run]
+    return run
+
+
+@serial
+def _join_row(rows: Pixels, runs: Runs, parent: Runs, y: int) -> None:
+    """Union-find with the row above, in which a run's parent always comes before it."""
+    above, end = rows[y - 1], rows[y]
+    for run in range(end, rows[y + 1]):
+        while above < end and runs[above, 1] < runs[run, 0]:
+            above += 1
+        other, root = above, _root(parent, run)
+        while other < end and runs[other, 0] <= runs[run, 1]:
+            top = _root(parent, other)
+            parent[max(top, root)] = min(top, root)
+            root = min(top, root)
+            other += 1
+
+
+@parallel
+def _join_within_strips(rows: Pixels, runs: Runs, parent: Runs) -> None:
+    height = rows.size - 1
+    for strip in prange(-(-height // _STRIP)):
+        top = np.int64(strip) * _STRIP
+        for y in range(top + 1, min(top + _STRIP, height)):
+            _join_row(rows, runs, parent, y)
+
+
+@serial
+def _join_strips(rows: Pixels, runs: Runs, parent: Runs) -> int:
+    """Afterwards labels replace parents. Returns their count."""
+    for y in range(_STRIP, rows.size - 1, _STRIP):
+        _join_row(rows, runs, parent, y)
     count = 0
     for run in range(parent.size):
         is_root = parent[run] == run

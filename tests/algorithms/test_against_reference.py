@@ -10,7 +10,7 @@ from scarwatch import algorithms as alg
 from scarwatch.algorithms.patches import Patches
 
 seeds = st.integers(0, 2**32 - 1)
-shapes = st.sampled_from([(1, 1), (1, 9), (7, 1), (3, 3), (12, 17), (24, 31), (5, 300)])
+shapes = st.sampled_from([(1, 1), (1, 9), (7, 1), (3, 3), (12, 17), (24, 31), (5, 300), (50, 16)])
 
 
 def near(rng, shape, *thresholds):

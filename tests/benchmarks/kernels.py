@@ -11,14 +11,17 @@ from scarwatch import algorithms as alg
 from . import canada
 
 
-def best(work, runs=5):
-    """The shortest of several runs, after one that warms the caches."""
-    times = []
-    for _ in range(runs + 1):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times[1:])
+def by_turns(*works):
+    """Each work's shortest time. They take turns of a second or more, so that a slow spell of the
+    machine falls on all alike."""
+    shortest = [np.inf] * len(works)
+    for _ in range(4):
+        for index, work in enumerate(works):
+            end = time.perf_counter() + 1
+            while (start := time.perf_counter()) < end:
+                work()
+                shortest[index] = min(shortest[index], time.perf_counter() - start)
+    return shortest
 
 
 def rows():
@@ -30,16 +33,9 @@ def rows():
     hot = alg.cfda(scene, forest)
     assert hot.funnel == detection.cfda(*scene.bands, forest)[1]
     print(f"{scene.shape[1]} x {scene.shape[0]} simulated pixels, {hot.funnel[-1]:,} hotspots")
-    # So short a time is at the mercy of the machine, so the three take turns.
-    works = (
-        lambda: alg.cfda(scene, forest),
-        lambda: detection.cfda(*scene.bands, forest),
-        scene.t3.max,
+    ours, plain, one_pass = by_turns(
+        lambda: alg.cfda(scene, forest), lambda: detection.cfda(*scene.bands, forest), scene.t3.max
     )
-    rounds = [
-        [best(work, runs) for work, runs in zip(works, (9, 1, 9), strict=True)] for _ in range(4)
-    ]
-    ours, plain, one_pass = np.min(rounds, axis=0)
     yield "CFDA", ours, "NumPy", plain, 30
     yield "CFDA", ours, "t3.max()", one_pass, -3
 
@@ -59,16 +55,19 @@ def rows():
         return alg.dynamic_step(published, scene, 196, forest, classes)
 
     assert np.array_equal(our_step().scars, plain_step()[2])
-    step = best(our_step)
-    yield "Dynamic step, published", step, "NumPy", best(plain_step, 1), 12
-    ours = best(lambda: alg.robust_step(robust, scene, hot.mask, 196, forest, classes))
+    step, plain, ours = by_turns(
+        our_step, plain_step, lambda: alg.robust_step(robust, scene, hot.mask, 196, forest, classes)
+    )
+    yield "Dynamic step, published", step, "NumPy", plain, 12
     yield "Daily step, robust, with its mask", ours, "our published step", step, -3
 
     inputs = [canada.tiled(layer) for layer in canada.season_inputs()]
     assert np.array_equal(alg.hands(*inputs).burned, season.hands(*inputs, 200)[-1])
-    plain = best(lambda: season.hands(*inputs, 200), 1)
-    yield "HANDS", best(lambda: alg.hands(*inputs)), "NumPy", plain, 10
+    ours, plain = by_turns(lambda: alg.hands(*inputs), lambda: season.hands(*inputs, 200))
+    yield "HANDS", ours, "NumPy", plain, 10
 
     warm, water = canada.warm_scene(), classes == 17
-    both = best(lambda: (alg.cfda(warm, forest), alg.sky_mask(warm)))
-    yield "IGBP, 3% potential fires", best(lambda: alg.igbp(warm, water)), "CFDA and mask", both, -5
+    ours, both = by_turns(
+        lambda: alg.igbp(warm, water), lambda: (alg.cfda(warm, forest), alg.sky_mask(warm))
+    )
+    yield "IGBP, 3% potential fires", ours, "CFDA and mask", both, -5

@@ -54,10 +54,13 @@ def day(folder):
         print("  the median of", *(f"{took:.2f}" for took in last_five))
     show_memory("Peak memory, a day", service.peak)
     season_job(own)
-    numpy = station.command_seconds(sys.executable, "-c", "import numpy")
-    for arguments in (["--help"], ["status", "-c", own / "station.toml"]):
-        took = station.command_seconds(*station.SCARWATCH, *arguments)
-        show(arguments[0], took, "import numpy", numpy, -3)
+    numpy, helping, status = station.command_seconds(
+        [sys.executable, "-c", "import numpy"],
+        [*station.SCARWATCH, "--help"],
+        [*station.SCARWATCH, "status", "-c", own / "station.toml"],
+    )
+    show("--help", helping, "import numpy", numpy, -3)
+    show("status", status, "import numpy", numpy, -3)
 
     station.make_station(folder / "batch")
     took, peak = station.measured(folder / "batch", "process", folder / "archive")

@@ -9,6 +9,7 @@ import threading
 import time
 from contextlib import contextmanager, suppress
 from datetime import timedelta
+from functools import partial
 from statistics import median
 
 import numpy as np
@@ -18,7 +19,7 @@ import rasterio
 from scarwatch.daemon.simulation.files import boreal_grid, write_districts, write_raster
 
 from . import canada
-from .kernels import best
+from .kernels import by_turns
 
 SCARWATCH = [sys.executable, "-c", "from scarwatch.daemon.cli import main; main()"]
 # The real command, on a clock at which the simulated season is not over yet.
@@ -173,8 +174,9 @@ def measured(folder, *arguments):
     return time.perf_counter() - start, peak[0]
 
 
-def command_seconds(*command):
-    return best(lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL), 7)
+def command_seconds(*commands):
+    quietly = partial(subprocess.run, check=True, stdout=subprocess.DEVNULL)
+    return by_turns(*(partial(quietly, command) for command in commands))
 
 
 def up_to_peak(count):
