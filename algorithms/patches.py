@@ -108,7 +108,7 @@ def _join_row(rows: Pixels, runs: Runs, parent: Runs, y: int) -> None:
 def _join_within_strips(rows: Pixels, runs: Runs, parent: Runs) -> None:
     height = rows.size - 1
     for strip in prange(-(-height // _STRIP)):
-        top = np.int64(strip) * _STRIP
+        top = int(np.int64(strip)) * _STRIP
         for y in range(top + 1, min(top + _STRIP, height)):
             _join_row(rows, runs, parent, y)
 

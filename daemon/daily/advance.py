@@ -1,6 +1,7 @@
 """Work out one day from its stored inputs and the day before."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from functools import partial
@@ -55,15 +56,17 @@ def advance_day(station: Station, day: days.Day) -> Advanced:
     else:
         step = scars.step(station, d1, evidence, day_number(day.day, day.season))
     burned = np.zeros(0, np.int64) if step.scars is None else step.scars["pixel"]
-    fires = tracker.track(
-        FireState.load(ledger.blobs, d1), day.day, day.season, evidence, burned, site, config.fires
-    )
-    layers = step.layers | ledger.blobs.put_all(
+    with ThreadPoolExecutor(1) as pool:  # the rasters are written while Python does the rest
+        saving = pool.submit(step.save, ledger.blobs)
+        fires = FireState.load(ledger.blobs, d1)
+        tracker.track(fires, day.day, day.season, evidence, burned, site, config.fires)
+        summary = describe_day(evidence, site, config, None if step.scars is None else burned)
+        hotspots, features = hotspot_records(evidence.hotspots, site), fires.features(site.grid)
+    layers = saving.result() | ledger.blobs.put_all(
         fires.encode() | {"fire_pixels": encode_array(evidence.fire_pixels)}
     )
 
     calendar = config.season.calendar
-    summary = describe_day(evidence, site, config, None if step.scars is None else burned)
     scar_rules = (
         config.rules.robust_scars if config.scars.method == "robust" else config.rules.dynamic
     )
@@ -82,10 +85,9 @@ def advance_day(station: Station, day: days.Day) -> Advanced:
     if day.sealed:
         summary["notes"].append(NEEDS_REBUILD)
     view = DayView(
-        site.grid, site.borders, summary, evidence.classes,
-        hotspot_records(evidence.hotspots, site),
+        site.grid, site.borders, summary, evidence.classes, hotspots,
         scars.day_of_year_raster(step.scars, day.season, site.grid.shape),
-        fires.features(site.grid), _picture(station, day, evidence),
+        features, _picture(station, day, evidence),
     )  # fmt: skip
 
     skies = [ledger.layers(scene.owner)["sky"] for scene in passes]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,8 @@ from ...algorithms.look import Look, clear_ndvi
 from ...algorithms.memory import Memory
 from ...algorithms.registration import packed_shift
 from ...algorithms.vegetation import NO_NDVI, pack_ndvi, unpack_ndvi
-from ...state.codec import decode_array, decode_json, encode_array, encode_json
+from ...state.blobs import Blobs
+from ...state.codec import decode_array, decode_json, encode_json, encode_layer
 from ..seasons import days_in_year
 from ..station import Station
 from .evidence import Evidence
@@ -23,15 +24,24 @@ MEMORY = "memory/"  # layers that only the next step and a rewind need
 SCAR = np.dtype([("pixel", np.int64), ("day", np.uint16)])
 Scars = NDArray[np.void]  # of SCAR, sorted by pixel; days count on past New Year
 Shift = tuple[float, float] | None
+Arrays = dict[str, NDArray[Any]]
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """`scars` is None until the season has had a daylight scene."""
+    """`scars` is None until the season has had a daylight scene. `kept` names stored blobs."""
 
     scars: Scars | None
-    layers: dict[str, str]
+    kept: dict[str, str]
+    unsaved: Arrays = field(default_factory=dict)
     shift: Shift = None
+
+    def save(self, blobs: Blobs) -> dict[str, str]:
+        """All of its layers. Each array is let go as soon as it is written."""
+        layers = dict(self.kept)
+        for name in list(self.unsaved):
+            layers[name] = blobs.put(encode_layer(name, self.unsaved.pop(name)))
+        return layers
 
 
 def stored_scars(station: Station, layers: Mapping[str, str]) -> Scars | None:
@@ -59,8 +69,9 @@ def step(station: Station, d1: Mapping[str, str], evidence: Evidence, number: in
     if (earlier := stored_scars(station, d1)) is not None:
         found = np.concatenate([earlier, found])
         found = found[np.unique(found["pixel"], return_index=True)[1]]
-    contents = {prefix + name: content for name, content in memory.items()}
-    return Step(found, blobs.put_all(contents | {"scars": encode_array(found)}), shift)
+    unsaved = {prefix + name: values for name, values in memory.items()} | {"scars": found}
+    kept = {f"{prefix}day": blobs.put(encode_json(number))} if method == "robust" else {}
+    return Step(found, kept, unsaved, shift)
 
 
 def _arrays(station: Station, stored: Mapping[str, str], *names: str) -> list[Any]:
@@ -71,7 +82,7 @@ def _arrays(station: Station, stored: Mapping[str, str], *names: str) -> list[An
 
 def _published(
     station: Station, stored: dict[str, str], look: Look, _: Pixels, number: int
-) -> tuple[dict[str, bytes], Pixels, Days, Shift]:
+) -> tuple[Arrays, Pixels, Days, Shift]:
     cover, shift = station.site.cover, None
     # The published state keeps cloud as NDVI, so the shift is measured against clear looks alone.
     last_clear = clear_ndvi(look.ndvi, look.sky)
@@ -94,28 +105,25 @@ def _published(
     pixels = np.flatnonzero(d2.scars > 0)
     burned, hot = d2.scars.ravel()[pixels], d2.first_hot.ravel()[pixels]
     days = np.where(hot > 0, np.minimum(hot, burned), burned)
-    return {name: encode_array(values) for name, values in layers.items()}, pixels, days, shift
+    return layers, pixels, days, shift
 
 
 def _robust(
     station: Station, stored: dict[str, str], look: Look, hotspots: Pixels, number: int
-) -> tuple[dict[str, bytes], Pixels, Days, Shift]:
+) -> tuple[Arrays, Pixels, Days, Shift]:
     cover = station.site.cover
     if stored:
         marks, *memory = _arrays(station, stored, "marks", "ndvi", "brightness", "age")
         day = decode_json(station.ledger.blobs.get(stored["day"]))
         d1 = robust_scars.RobustState(day, Memory(*memory), marks)
-        del marks, memory
     else:
         d1 = robust_scars.RobustState.empty(station.site.grid.shape)
     d2 = robust_scars.advance(
         d1, look.ndvi, look.brightness, look.sky, hotspots, number,
         cover.burnable, cover.classes, station.config.rules.robust_scars,
     )  # fmt: skip
-    del d1
-    layers = {k: encode_array(v) for k, v in (vars(d2.memory) | {"marks": d2.marks}).items()}
     burned = d2.marks[d2.marks["scar"] > 0]
-    return layers | {"day": encode_json(number)}, burned["pixel"], burned["scar"], d2.shift
+    return vars(d2.memory) | {"marks": d2.marks}, burned["pixel"], burned["scar"], d2.shift
 
 
 def day_of_year_raster(scars: Scars | None, season: int, shape: Shape) -> Days:

@@ -31,7 +31,7 @@ def track(
     scars: Pixels,
     site: Site,
     settings: FireSettings,
-) -> FireState:
+) -> None:
     """Advance `state`, in place, by a day's hotspots and the season's scars so far."""
     for fire in state.fires:
         fire.growth_ha = 0
@@ -46,7 +46,6 @@ def track(
     for owner in np.unique(state.owners[np.searchsorted(state.pixels, scars)]).tolist():
         state.fires[owner].has_scar = True
     _judge(state, str(day), evidence, site, settings)
-    return state
 
 
 def _idle_days(fire: Fire, day: str) -> int:

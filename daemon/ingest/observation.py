@@ -1,5 +1,6 @@
 """Detect the fires in a scene, and reduce it to what the state keeps."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -12,7 +13,7 @@ from ...algorithms.fixed_threshold import CFDA_TESTS, cfda
 from ...algorithms.look import greenness_and_brightness
 from ...algorithms.sky import MISSING, sky_mask
 from ...algorithms.vegetation import NO_NDVI
-from ...state.codec import encode_array
+from ...state.codec import encode_layer
 from ..config import Config
 from ..errors import InputError
 from ..geo.grid import Grid
@@ -84,7 +85,8 @@ def observe(source: Source, config: Config, grid: Grid) -> Observation:
         del r1, r2
     moved = {name: regrid(v, native, grid, _BEYOND_THE_SCENE[name]) for name, v in look.items()}
     facts["coverage"] = round(np.count_nonzero(moved["sky"] != MISSING) / moved["sky"].size, 6)
-    layers = {name: encode_array(values) for name, values in moved.items()}
+    with ThreadPoolExecutor(2) as pool:
+        layers = dict(zip(moved, pool.map(encode_layer, moved, moved.values()), strict=True))
     layers["hotspots"] = encode_hotspots([h for h, ok in zip(hotspots, inside, strict=True) if ok])
     return Observation(facts, layers)
 

@@ -22,8 +22,9 @@ from scarwatch.state.errors import StateError
         np.zeros((2, 0), np.int64),
     ],
 )
-def test_arrays_come_back_whole(array):
-    back = codec.decode_array(codec.encode_array(array))
+@pytest.mark.parametrize("noisy", [False, True])
+def test_arrays_come_back_whole(array, noisy):
+    back = codec.decode_array(codec.encode_array(array, noisy=noisy))
     assert back.dtype == array.dtype
     assert np.array_equal(back, array)
 
