@@ -100,7 +100,11 @@ def advance_day(station: Station, day: days.Day) -> Advanced:
 
 def _evidence(station: Station, day: days.Day, passes: list[inputs.Pass]) -> Evidence:
     ledger = station.ledger
-    scenes = [StoredPass(scene.facts, partial(ledger.read_layer, scene.owner)) for scene in passes]
+
+    def read(layers: dict[str, str], name: str) -> bytes | None:
+        return ledger.blobs.get(layers[name]) if name in layers else None
+
+    scenes = [StoredPass(p.facts, partial(read, ledger.layers(p.owner))) for p in passes]
     tables = {
         entry.origin: StoredTable(
             entry.sha256, decode_hotspots(ledger.read_layer(entry.owner, "rows") or b"")

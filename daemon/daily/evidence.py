@@ -1,8 +1,10 @@
 """Join a day's passes and tables into one view of the ground."""
 
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,7 +20,7 @@ from ..products.palette import CLOUD, FIRE, NOT_OBSERVED
 
 @dataclass(frozen=True)
 class StoredPass:
-    """`layer` gives an encoded layer by name, or None where the pass has none."""
+    """`layer` gives any thread an encoded layer by name, or None where the pass has none."""
 
     facts: dict[str, Any]
     layer: Callable[[str], bytes | None]
@@ -64,9 +66,7 @@ def gather(
     classes.ravel()[fire_pixels] = FIRE
 
     look = clearest(
-        Look(decode_array(ndvi), _array(scene, "brightness"), own_sky, _array(scene, "tests"))
-        for scene, own_sky in zip(passes, skies, strict=True)
-        if (ndvi := scene.layer("ndvi"))
+        filter(None, (_look(scene, sky) for scene, sky in zip(passes, skies, strict=True)))
     )
     used = [name for name, rows in by_table.items() if rows] or list(by_table)[:1]
     left_out = {
@@ -81,5 +81,11 @@ def gather(
     )  # fmt: skip
 
 
+def _look(scene: StoredPass, sky: Bytes) -> Look | None:
+    with ThreadPoolExecutor(2) as pool:
+        ndvi, brightness, tests = pool.map(partial(_array, scene), ("ndvi", "brightness", "tests"))
+    return None if ndvi is None else Look(ndvi, brightness, sky, tests)
+
+
 def _array(scene: StoredPass, name: str) -> Any:
-    return decode_array(scene.layer(name) or b"")
+    return decode_array(content) if (content := scene.layer(name)) else None

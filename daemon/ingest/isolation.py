@@ -1,6 +1,7 @@
 """Run readers in a child process, so that a file that crashes or hangs one harms nothing else."""
 
 import atexit
+import pickle
 import signal
 import socket
 import subprocess
@@ -8,7 +9,8 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from multiprocessing.connection import Connection
+from contextlib import suppress
+from io import BufferedRWPair
 from typing import Any, TypeVar
 
 from ..errors import InputError, ScarwatchError
@@ -24,7 +26,7 @@ class ReaderProcess:
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._child: tuple[subprocess.Popen[bytes], Connection] | None = None
+        self._child: tuple[subprocess.Popen[bytes], BufferedRWPair] | None = None
         self._deadline = 0.0
 
     def within_its_time(self) -> bool:
@@ -39,10 +41,10 @@ class ReaderProcess:
                 self._deadline = time.monotonic() + seconds + _SLACK_SECONDS
                 try:
                     connection = self._connection()
-                    connection.send((seconds, function, args))
-                    outcome = connection.recv()
+                    _send(connection, (seconds, function, args))
+                    outcome = pickle.load(connection)
                     break
-                except (EOFError, ConnectionError):
+                except (EOFError, ConnectionError, pickle.UnpicklingError):
                     code = self.stop()
                     if code == -signal.SIGALRM:
                         raise InputError(
@@ -65,10 +67,10 @@ class ReaderProcess:
             raise InputError(f"{what}: cannot be read ({outcome}). Check it, and send it again")
         return outcome  # type: ignore[no-any-return]
 
-    def _connection(self) -> Connection:
+    def _connection(self) -> BufferedRWPair:
         if self._child is None:
             ours, theirs = socket.socketpair()
-            with theirs:
+            with ours, theirs:
                 process = subprocess.Popen(
                     [sys.executable, "-P", "-m", __name__, str(theirs.fileno())],
                     pass_fds=[theirs.fileno()],
@@ -76,7 +78,7 @@ class ReaderProcess:
                     stdout=subprocess.DEVNULL,
                     stderr=subprocess.DEVNULL,  # GDAL and HDF5 would write into the JSON log
                 )
-            self._child = process, Connection(ours.detach())
+                self._child = process, ours.makefile("rwb")
         return self._child[1]
 
     def stop(self) -> int | None:
@@ -84,7 +86,8 @@ class ReaderProcess:
             return None
         (process, connection), self._child = self._child, None
         process.kill()
-        connection.close()
+        with suppress(ConnectionError):  # from what is still in its buffer
+            connection.close()
         return process.wait()
 
 
@@ -92,12 +95,18 @@ reader = ReaderProcess()
 atexit.register(reader.stop)
 
 
-def _serve(connection: Connection) -> None:
+def _send(connection: BufferedRWPair, value: Any) -> None:
+    """Straight to the stream: `multiprocessing` would copy a scene's layers three times over."""
+    pickle.dump(value, connection, pickle.HIGHEST_PROTOCOL)
+    connection.flush()
+
+
+def _serve(connection: BufferedRWPair) -> None:
     # The parent decides when to stop; this process ends when the connection does.
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)
     while True:
-        seconds, function, args = connection.recv()
+        seconds, function, args = pickle.load(connection)
         signal.setitimer(signal.ITIMER_REAL, seconds)  # unhandled, so it ends a hang inside C too
         try:
             outcome = function(*args)
@@ -106,10 +115,10 @@ def _serve(connection: Connection) -> None:
         except Exception as error:
             outcome = RuntimeError(f"{type(error).__name__}: {error}")
         signal.setitimer(signal.ITIMER_REAL, 0)
-        connection.send(outcome)
+        _send(connection, outcome)
         del outcome
         return_free_memory()
 
 
 if __name__ == "__main__":
-    _serve(Connection(int(sys.argv[1])))
+    _serve(socket.socket(fileno=int(sys.argv[1])).makefile("rwb"))

@@ -22,7 +22,7 @@ _NOT_DATA = (
     ".*", "*~", "*.part", "*.partial", "*.filepart", "*.tmp", "*.temp", "*.crdownload", "*.lock",
     "*.hdr", "*.aux.xml", "*.ovr", "*.prj", "*.tfw", "*.md5", "*.sha256", "lost+found",
 )  # fmt: skip
-_AFTER_RENAME = 0.2  # seconds of stillness for a file that arrived whole
+_AFTER_RENAME = 0.05  # seconds of stillness for a file that arrived whole
 _OPEN_WRITER = 120  # seconds of stillness after which a writer that never closed is given up on
 _POLL = 0.2
 
@@ -88,8 +88,9 @@ class DropFolder(events.FileSystemEventHandler):
         return Scan(whole, unsettled, readable)
 
     def seconds_to_next_scan(self, scan: Scan) -> float:
-        watch = self._config.watch
-        return min(_POLL, watch.settle_seconds) if scan.unsettled else watch.scan_seconds
+        if not scan.unsettled:
+            return self._config.watch.scan_seconds
+        return min(_POLL, *map(self._stillness_needed, scan.unsettled))
 
     def _stillness_needed(self, path: Path) -> float:
         usual = self._config.watch.settle_seconds

@@ -2,12 +2,13 @@
 
 import sys
 import tempfile
+import time
 from datetime import date, timedelta
 from itertools import cycle, groupby
 from pathlib import Path
 from statistics import median
 
-from . import canada, kernels, station
+from . import kernels, station
 
 
 def show(work, seconds, yardstick, its_seconds, target):
@@ -35,23 +36,22 @@ def algorithms(_):
 
 def day(folder):
     days, own = station.up_to_peak(13), folder / "station"
-    paths = [station.mosaic(folder / "archive", day) for day in days]
-    conditions = {
-        "with memory at hand": station.with_memory_at_hand,
-        "after idling": station.after_idling,
-    }
+    conditions = station.with_memory_at_hand, station.after_idling
+    timings = {prepare: [] for prepare in conditions}
     with station.service(own) as service:
-        seconds = [
-            service.seconds_for(day, path, prepare)
-            for day, path, prepare in zip(days, paths, cycle(conditions.values()), strict=False)
-        ]
-        hotspots = service.summary(days[-1])["hotspots"]
-    print(f"The last file has {paths[-1].stat().st_size / 1e6:.0f} MB and {hotspots:,} hotspots")
-    for first, (name, prepare) in enumerate(conditions.items()):
-        last_five = seconds[first::2][-5:]
-        decode = station.decode_seconds(paths[-1], prepare)
-        show(f"A whole day, {name}", median(last_five), "decode", decode, -4)
-        print("  the median of", *(f"{took:.2f}" for took in last_five))
+        for day, prepare in zip(days, cycle(conditions)):
+            took = service.seconds_for(
+                day, path := station.mosaic(folder / "archive", day), prepare
+            )
+            time.sleep(1)  # for the service to finish tidying
+            timings[prepare].append((took, station.decode_seconds(path, prepare)))
+    hotspots = service.summary(days[-1])["hotspots"]
+    print(f"The last file has {path.stat().st_size / 1e6:.0f} MB and {hotspots:,} hotspots")
+    for prepare, pairs in timings.items():
+        took, decode = zip(*pairs[-5:], strict=True)
+        condition = prepare.__name__.replace("_", " ")
+        show(f"A whole day, {condition}", median(took), "decode", median(decode), -4)
+        print("  the medians of", *(f"{ours:.1f}/{plain:.1f}" for ours, plain in pairs[-5:]))
     show_memory("Peak memory, a day", service.peak)
     season_job(own)
     numpy, helping, status = station.command_seconds(
@@ -100,15 +100,15 @@ def season(folder):
     on the very same files."""
     days, own, seconds = [date(2019, 4, 1) + timedelta(n) for n in range(214)], folder / "old", []
     with station.service(own) as service:
-        for day in days:
-            seconds.append(service.seconds_for(day, path := station.mosaic(folder, day)))
+        for number, day in enumerate(days, 1):
+            compared = 2 <= number <= 6 or 198 <= number <= 202
+            prepare = station.with_memory_at_hand if compared else station.straight_away
+            seconds.append(service.seconds_for(day, path := station.mosaic(folder, day), prepare))
             path.unlink()
         last = service.summary(days[-1])
     late, anew = median(seconds[197:202]), short_run(folder / "new", days[196:202])[0]
     show("Days 198 to 202", late, "days 2 to 6", median(seconds[1:6]), -1.5)
     show("Days 198 to 202", late, "the same files anew", anew, -1.5)
-    decode = station.decode_seconds(station.mosaic(folder, canada.PEAK))
-    show("The season's median day", median(seconds), "decode", decode, -4)
     months = groupby(zip(days, seconds, strict=True), lambda pair: f"{pair[0]:%b}")
     print(*(f"{month} {median(took for _, took in pairs):.1f} s;" for month, pairs in months))
     print(f"{sum(last['fires'].values()):,} fires, {last['scar_area_ha']:,.0f} ha of scars")

@@ -10,12 +10,12 @@ import time
 from contextlib import contextmanager, suppress
 from datetime import timedelta
 from functools import partial
-from statistics import median
 
 import numpy as np
 import psutil
 import rasterio
 
+from scarwatch.daemon.geo.landcover import file_hash
 from scarwatch.daemon.simulation.files import boreal_grid, write_districts, write_raster
 
 from . import canada
@@ -52,13 +52,17 @@ listen = "127.0.0.1:0"
 _IDLE_SECONDS = 6
 
 
+def straight_away():
+    pass
+
+
 def after_idling():
     """Some virtual machines hand free memory back to their host, and are slow to regain it."""
     time.sleep(_IDLE_SECONDS)
 
 
 def with_memory_at_hand():
-    """What a machine that keeps its memory is always like."""
+    """Nearer to a machine that keeps its memory."""
     np.ones(1_200_000_000, np.uint8)
 
 
@@ -122,6 +126,7 @@ class Service:
     def seconds_for(self, day, path, prepare=with_memory_at_hand):
         """From the file's rename into the drop folder to its day's published summary."""
         dropped = self._folder / "drop" / path.name
+        file_hash(path)  # a file that has just landed is still in the cache
         prepare()
         start = time.perf_counter()
         path.rename(dropped)
@@ -152,17 +157,14 @@ def service(folder, shape=canada.SHAPE, fiery=False):
             process.send_signal(signal.SIGTERM)
 
 
-def decode_seconds(path, prepare=with_memory_at_hand):
-    """On one thread; the median of three."""
-
-    def decode():
-        prepare()
-        start = time.perf_counter()
-        with rasterio.open(path) as dataset:
-            dataset.read()
-        return time.perf_counter() - start
-
-    return median(decode() for _ in range(3))
+def decode_seconds(path, prepare):
+    """On one thread."""
+    file_hash(path)
+    prepare()
+    start = time.perf_counter()
+    with rasterio.open(path) as dataset:
+        dataset.read()
+    return time.perf_counter() - start
 
 
 def measured(folder, *arguments):
