@@ -25,8 +25,7 @@ log = structlog.get_logger()
 
 _POLL_SECONDS = 1  # so that a retry asked for from another process is soon noticed
 _LONGEST_HOLD = 6 * 3600  # seconds of Retry-After that are honoured
-# Cutting every region at once would multiply the memory. Sending is not held to this.
-_one_at_a_time = threading.Lock()
+_cutting = threading.Lock()  # cutting every region at once would multiply the memory
 
 
 class Courier:
@@ -80,12 +79,12 @@ class Courier:
 
     def _prepare(self, state: ledger.Ledger, row: outbox.Delivery) -> tuple[Package, str, bool]:
         """Always from the newest revision, so that an older one cannot follow it."""
-        with _one_at_a_time:
-            with state.snapshot():
-                product = products.find(state, row.kind, row.name)
-                assert product
-                files, news = products.contents(state, product), product.news
-            if self.agency.region:
+        with state.snapshot():
+            product = products.find(state, row.kind, row.name)
+            assert product
+            files, news = products.contents(state, product), product.news
+        if self.agency.region:
+            with _cutting:
                 if self._cut is None:
                     site = self._site_on(Grid.from_json(state.meta("grid")))
                     self._cut = RegionCut(site, self.agency.region)
