@@ -16,7 +16,7 @@ class Patches:
     """Labels run from 0 to `count`, which is the label of everything outside the mask."""
 
     def __init__(self, mask: Mask) -> None:
-        self._shape = mask.shape
+        self._mask, self._shape = mask, mask.shape
         edges = np.zeros(mask.shape[0] + 1, np.int64)
         _count_edges(mask.view(np.uint8), edges[1:])
         self._rows = np.cumsum(edges) // 2  # the first run of each row
@@ -39,7 +39,7 @@ class Patches:
     def holding_square(self) -> Mask:
         """For each label, whether the patch holds a full 3 x 3 square."""
         found = np.zeros(self.count + 1, bool)
-        _find_squares(self._rows, self._runs, self._labels, found)
+        _find_squares(self._mask, self._rows, self._runs, self._labels, found)
         return found
 
     def paint(self, values: Bytes) -> Bytes:
@@ -126,9 +126,9 @@ def _join_strips(rows: Pixels, runs: Runs, parent: Runs) -> int:
     return count
 
 
-@serial
+@parallel
 def _look_up(rows: Pixels, runs: Runs, labels: Runs, pixels: Pixels, width: int, out: Any) -> None:
-    for i in range(pixels.size):
+    for i in prange(pixels.size):
         y, x = divmod(pixels[i], width)
         low, high = rows[y], rows[y + 1]
         while low < high:
@@ -145,14 +145,17 @@ def _add_lengths(runs: Runs, labels: Runs, sizes: Pixels) -> None:
 
 
 @parallel
-def _find_squares(rows: Pixels, runs: Runs, labels: Runs, found: Mask) -> None:
-    for y in prange(max(rows.size - 3, 0)):
-        a, b, c = rows[y], rows[y + 1], rows[y + 2]
-        while a < rows[y + 1] and b < rows[y + 2] and c < rows[y + 3]:
-            end = min(runs[a, 1], runs[b, 1], runs[c, 1])
-            if end - max(runs[a, 0], runs[b, 0], runs[c, 0]) >= 3:
-                found[labels[b]] = True
-            a, b, c = a + (runs[a, 1] == end), b + (runs[b, 1] == end), c + (runs[c, 1] == end)
+def _find_squares(mask: Mask, rows: Pixels, runs: Runs, labels: Runs, found: Mask) -> None:
+    for top in prange(max(mask.shape[0] - 2, 0)):
+        above, below = mask[top], mask[top + 2]
+        for run in range(rows[top + 1], rows[top + 2]):
+            if (runs[run, 1] - runs[run, 0] >= 3) & ~found[labels[run]]:
+                full_columns = 0
+                for x in range(np.uint32(runs[run, 0]), np.uint32(runs[run, 1])):
+                    full_columns = (full_columns + 1) * (above[x] & below[x])
+                    if full_columns == 3:
+                        found[labels[run]] = True
+                        break
 
 
 @parallel

@@ -13,7 +13,7 @@ from .patches import Patches
 from .pixels import mean_and_sd, paint
 from .rules import HandsRules
 
-_THIN, _THICK = 1, 2
+_THIN, _THICK = np.uint8(1), np.uint8(2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,9 +159,9 @@ def _below_regional_limit(
 
 def _filter_patches(potential: Mask, change: Band, rules: HandsRules) -> Mask:
     patches = Patches(potential)
-    kinds = np.where(patches.holding_square(), _THICK, (patches.sizes() > 1) * _THIN)
+    kinds = np.maximum(patches.holding_square() * _THICK, (patches.sizes() > 1) * _THIN)
     filtered = np.empty(potential.shape, bool)
-    _majority(patches.paint(kinds.astype(np.uint8)), change, rules.majority, filtered)
+    _majority(patches.paint(kinds), change, rules.majority, filtered)
     return filtered
 
 

@@ -12,14 +12,15 @@ from . import canada
 
 
 def by_turns(*works):
-    """Each work's shortest time. They take turns of a second or more, so that a slow spell of the
-    machine falls on all alike."""
+    """Each work's shortest time. They take turns, so that a slow spell of the machine falls on all
+    alike. A turn is a second, and three runs at least, since the first finds its memory cold."""
     shortest = [np.inf] * len(works)
-    for _ in range(4):
+    for _ in range(3):
         for index, work in enumerate(works):
-            end = time.perf_counter() + 1
-            while (start := time.perf_counter()) < end:
+            end, runs = time.perf_counter() + 1, 0
+            while (start := time.perf_counter()) < end or runs < 3:
                 work()
+                runs += 1
                 shortest[index] = min(shortest[index], time.perf_counter() - start)
     return shortest
 
