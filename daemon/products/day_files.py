@@ -56,7 +56,7 @@ def day_files(view: DayView) -> dict[str, bytes]:
         summary["new_fires"] = [f["id"] for f in _bulletin_sections(view.fires)["New fires"]]
 
     jobs = {}
-    with ThreadPoolExecutor(2) as pool:  # GDAL works while Python writes the rest
+    with ThreadPoolExecutor(2) as pool:  # tiles are compressed while the rest is written
         if view.scars is not None:
             if view.picture is not None:
                 jobs["image.tif"] = pool.submit(cog, view.picture, grid, tags)
