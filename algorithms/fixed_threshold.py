@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Band, Bytes, Mask, Pixels, Scene, Shape, as_mask
 from .jit import parallel, prange, serial, thresholds
-from .pixels import paint
+from .pixels import has_neighbour, paint
 from .rules import CfdaRules
 
 CFDA_TESTS = (
@@ -52,7 +52,7 @@ def cfda(
     _count_survivors(*inputs, runs_left, counts)
     left = np.empty(counts[:, 5].sum(), np.int64)
     _collect(*inputs, np.flatnonzero(runs_left), left)
-    fires = left[_has_neighbour(left, width)]  # test 7
+    fires = left[has_neighbour(left, width)]  # test 7
     return Detection(fires, scene.shape, (*counts.sum(axis=0).tolist(), fires.size))
 
 
@@ -121,20 +121,3 @@ def _collect(
             if passed[x - a] == 6:
                 pixels[total] = y * width + x
                 total += 1
-
-
-@serial
-def _has_neighbour(pixels: Pixels, width: int) -> Mask:
-    """For sorted pixels. Each looks right and down, and tells those that it finds."""
-    found, below = np.zeros(pixels.size, np.bool_), 0
-    for i in range(pixels.size):
-        column = pixels[i] % width
-        first, last = pixels[i] - (column > 0), pixels[i] + (column < width - 1)
-        if i + 1 < pixels.size and pixels[i + 1] <= last:
-            found[i] = found[i + 1] = True
-        while below < pixels.size and pixels[below] < first + width:
-            below += 1
-        for j in range(below, min(below + 3, pixels.size)):
-            if pixels[j] <= last + width:
-                found[i] = found[j] = True
-    return found

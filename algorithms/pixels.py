@@ -46,6 +46,33 @@ def count_neighbours(mask: Mask, pixels: Pixels) -> NDArray[np.uint8]:
 
 
 @serial
+def sorted_neighbours(pixels: Pixels, i: int, width: int, out: Pixels) -> int:
+    """Write the positions of the neighbours of `pixels[i]` to `out`, and return their count."""
+    count, column = 0, pixels[i] % width
+    for step in (-width, 0, width):
+        first, last = pixels[i] + step - (column > 0), pixels[i] + step + (column < width - 1)
+        low, high = max(i + min(step, 0) - 1, 0), min(i + max(step, 0), pixels.size)
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (middle + 1, high) if pixels[middle] < first else (low, middle)
+        while low < pixels.size and pixels[low] <= last:
+            if low != i:
+                out[count] = low
+                count += 1
+            low += 1
+    return count
+
+
+@serial
+def has_neighbour(pixels: Pixels, width: int) -> Mask:
+    """For sorted pixels."""
+    found, near = np.empty(pixels.size, np.bool_), np.empty(8, np.int64)
+    for i in range(pixels.size):
+        found[i] = sorted_neighbours(pixels, i, width, near) > 0
+    return found
+
+
+@serial
 def contrast(ndvi: NDArray[Any], pixel: int) -> float:
     """The range of the known NDVI, packed or not, over a pixel and its neighbours."""
     row, column = divmod(pixel, ndvi.shape[1])

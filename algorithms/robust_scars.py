@@ -12,7 +12,7 @@ from .arrays import Bytes, Days, Mask, Pixels, Scene, Shape, as_classes, as_mask
 from .jit import serial, thresholds
 from .look import greenness_and_brightness
 from .memory import LOSS_STEP, UNCHANGED, Memory, compare, discount_fading
-from .pixels import contrast, distinct
+from .pixels import contrast, distinct, sorted_neighbours
 from .registration import move_back, packed_shift
 from .rules import RobustScarRules, SkyRules
 from .sky import MISSING, sky_mask
@@ -181,24 +181,6 @@ def _record_look(
 
 
 @serial
-def _neighbours(pixels: Pixels, i: int, width: int, out: Pixels) -> int:
-    """Write the positions of the records around record `i` to `out`, and return their count."""
-    count, column = 0, pixels[i] % width
-    for row_start in (pixels[i] - width, pixels[i], pixels[i] + width):
-        first, last = row_start - (column > 0), row_start + (column < width - 1)
-        low, high = max(i - width - 1, 0), min(i + width + 2, pixels.size)
-        while low < high:
-            middle = (low + high) // 2
-            low, high = (middle + 1, high) if pixels[middle] < first else (low, middle)
-        while low < pixels.size and pixels[low] <= last:
-            if low != i:
-                out[count] = low
-                count += 1
-            low += 1
-    return count
-
-
-@serial
 def _is_burned(marks: Any, i: int, near: Pixels, green: PackedNdvi, rule: Any) -> bool:
     mark = marks[i]
     earliest = mark.last_green - rule.link_days
@@ -255,13 +237,13 @@ def _grow(marks: Any, pixels: Pixels, wildland: Mask, green: PackedNdvi, rules: 
     candidates, near = np.empty(9, np.int64), np.empty(8, np.int64)
     while total:
         total -= 1
-        count = _neighbours(pixels, sources[total], width, candidates)
+        count = sorted_neighbours(pixels, sources[total], width, candidates)
         candidates[count] = sources[total]
         for i in candidates[: count + 1]:
             mark = marks[i]
             if mark.scar or not mark.looks or not wildland[mark.pixel]:
                 continue
-            beside = near[: _neighbours(pixels, i, width, near)]
+            beside = near[: sorted_neighbours(pixels, i, width, near)]
             if _is_burned(marks, i, beside, green, rules[0]):
                 mark.scar = min(mark.first_low, mark.first_hot or mark.first_low)
                 sources[total] = i

@@ -53,21 +53,22 @@ def ndvi_differencing(
     The autumn pair is 11-20 September of Y - 1 and Y; the spring pair is 21-31 May of Y and Y + 1.
     """
     shape = as_ndvi("autumn_before", autumn_before).shape
-    share = (rules or DifferencingRules()).relative_drop
-    autumn = fell(
-        as_ndvi("autumn_before", autumn_before), as_ndvi("autumn_after", autumn_after, shape), share
-    )
-    spring = fell(
+    autumn = as_ndvi("autumn_before", autumn_before), as_ndvi("autumn_after", autumn_after, shape)
+    spring = (
         as_ndvi("spring_before", spring_before, shape),
         as_ndvi("spring_after", spring_after, shape),
-        share,
     )
-    return autumn & spring & as_mask("forest", forest, shape)
+    return fell_in_all([autumn, spring], as_mask("forest", forest, shape), rules)
 
 
-def fell(before: Band, after: Band, share: float) -> Mask:
-    """Where NDVI fell by more than `share` of an earlier, positive value."""
-    return np.asarray((before > 0) & (before - after > np.float32(share) * before))
+def fell_in_all(
+    pairs: Iterable[tuple[Band, Band]], forest: Mask, rules: DifferencingRules | None
+) -> Mask:
+    """The pairs are taken one at a time, so that a caller need not hold them all."""
+    scar, share = forest.copy(), np.float32((rules or DifferencingRules()).relative_drop)
+    for before, after in pairs:
+        scar &= (before > 0) & (before - after > share * before)
+    return scar
 
 
 def pack_ndvi(values: Band) -> PackedNdvi:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ...algorithms.arrays import Band, Pixels
-from ...algorithms.vegetation import NO_NDVI, fell, unpack_ndvi
+from ...algorithms.vegetation import NO_NDVI, fell_in_all, unpack_ndvi
 from ...state import days, inputs, products, seasons
 from ...state.codec import decode_array
 from ..config.model import CompositeFiles
@@ -127,15 +127,13 @@ def _pair(
 
 def _differencing(station: Station, composites: StoredComposites, year: int) -> Pixels | None:
     """Possible only once the following May has been seen."""
-    calendar, share = (
-        station.config.season.calendar,
-        station.config.rules.differencing.relative_drop,
-    )
+    calendar, rules = station.config.season.calendar, station.config.rules.differencing
     pairs = [(date(y - 1, m, d), date(y, m, d)) for y, m, d in ((year, 9, 11), (year + 1, 5, 21))]
     if not all(s in composites.starts(calendar.season_of(s)) for pair in pairs for s in pair):
         return None
-    scar = station.site.cover.burnable.copy()
-    for pair in pairs:
-        before, after = (composites.load(calendar.season_of(start), start) for start in pair)
-        scar &= fell(before, after, share)
-    return np.flatnonzero(scar)
+
+    def load(start: date) -> Band:
+        return composites.load(calendar.season_of(start), start)
+
+    loaded = ((load(before), load(after)) for before, after in pairs)
+    return np.flatnonzero(fell_in_all(loaded, station.site.cover.burnable, rules))
