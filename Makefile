@@ -28,7 +28,7 @@ accuracy: .venv/installed-dev
 	cd tests && ../$(BIN)/python -m benchmarks.accuracy $(ARGS)
 
 faults: .venv/installed-dev  ## a crash at every write, and 200 random kills
-	SCARWATCH_ALL_FAULTS=1 $(BIN)/pytest -n 2 -rP tests/daemon/test_crashes.py tests/daemon/test_endurance.py $(ARGS)
+	SCARWATCH_ALL_FAULTS=1 $(BIN)/pytest -n 2 -rP tests/daemon/service/test_crashes.py tests/daemon/service/test_endurance.py $(ARGS)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -1,28 +1,47 @@
-"""The one path of a mosaic: watch, read, detect, advance, commit, publish, deliver.
+"""The one path of a file: watch, read, detect, store, advance, commit, publish, deliver.
 
 `run` and `demo` find their files by watching; `process` and `rebuild` are given them. Delivery is
 queued by the commit, and carried out by couriers that never hold the pipeline up.
 """
 
 from datetime import date
+from itertools import pairwise
 from pathlib import Path
 
 from ..state import days
 from .daily.advance import advance_day
 from .daily.commit import commit_day
+from .daily.retention import seal_old_days
 from .errors import ScarwatchError
 from .heap import return_free_memory
-from .ingest.intake import Intake
+from .ingest.reading import read_and_detect
+from .ingest.register import Register
+from .ingest.store import store_scene
+from .ingest.survey import day_of, survey
+from .ingest.tables import read_rows, store_table
 from .products.revisions import publish
-from .retention import seal_old_days
 from .station import Station
 
 
 def process(
-    station: Station, intake: Intake, paths: list[Path], *, wait_for_sets: bool = False
+    register: Register, paths: list[Path], *, watching: bool = False, again: bool = False
 ) -> None:
-    for day in intake.take(paths, wait_for_sets=wait_for_sets):  # read, detect
-        catch_up(station, until=day)
+    """While `watching`, a set of files that is not whole yet waits, and nothing is read ahead."""
+    station = register.station
+    tables, scenes = survey(register, paths, wait_for_sets=watching)
+    while scenes and station.grid is None:  # the first usable scene gives the station its grid
+        store_scene(register, *read_and_detect(register, [scenes.pop(0)]))
+    for path in tables:
+        store_table(register, read_rows(register, path))
+
+    dates = [day_of(station, scene) for scene in scenes]
+    reading = read_and_detect(register, scenes, again=again, ahead=not watching)
+    for day, following in pairwise([*dates, None]):
+        if station.stopping():
+            break
+        store_scene(register, next(reading), again=again)
+        if day and day != following:
+            catch_up(station, until=day)
     catch_up(station)
 
 

@@ -40,7 +40,7 @@ def decode_array(content: bytes) -> NDArray[Any]:
     return array
 
 
-def encode_json(value: Any) -> bytes:
+def encode_json(value: object) -> bytes:
     return zstandard.compress(json.dumps(value, separators=(",", ":")).encode(), level=1)
 
 

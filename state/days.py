@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
 from .ledger import Ledger
 
@@ -20,12 +19,12 @@ class Day:
         return f"day/{self.day}"
 
 
-def _days(ledger: Ledger, where: str, *values: Any) -> list[Day]:
+def _days(ledger: Ledger, where: str, *values: object) -> list[Day]:
     rows = ledger.rows(f"SELECT * FROM days WHERE {where}", *values)
     return [Day(date.fromisoformat(day), season, bool(a), bool(b)) for day, season, a, b in rows]
 
 
-def _one(ledger: Ledger, where: str, *values: Any) -> Day | None:
+def _one(ledger: Ledger, where: str, *values: object) -> Day | None:
     return next(iter(_days(ledger, f"{where} LIMIT 1", *values)), None)
 
 

@@ -23,7 +23,7 @@ class Pass:
     version: int
     modified: float
     replaced: list[str]
-    facts: dict[str, Any]
+    facts: dict[str, object]
 
     @property
     def owner(self) -> str:
@@ -48,18 +48,10 @@ class TableDay:
         return f"table/{self.day}/{self.origin}"
 
 
-def _passes(ledger: Ledger, where: str, *values: Any) -> list[Pass]:
+def _passes(ledger: Ledger, where: str, *values: object) -> list[Pass]:
     rows = ledger.rows(f"SELECT * FROM passes WHERE {where} ORDER BY day, acquired, key", *values)
-    found = []
-    for key, day, *plain, replaced, facts in rows:
-        fields: list[Any] = [
-            key,
-            date.fromisoformat(day),
-            *plain,
-            *map(json.loads, (replaced, facts)),
-        ]
-        found.append(Pass(*fields))
-    return found
+    found: list[list[Any]] = [[key, date.fromisoformat(day), *rest] for key, day, *rest in rows]
+    return [Pass(*row[:-2], *map(json.loads, row[-2:])) for row in found]
 
 
 def find_pass(ledger: Ledger, key: str) -> Pass | None:

@@ -29,14 +29,14 @@ class Ledger:
     def close(self) -> None:
         self.connection.close()
 
-    def run(self, sql: str, *values: Any) -> sqlite3.Cursor:
+    def run(self, sql: str, *values: object) -> sqlite3.Cursor:
         plain = [value.isoformat() if isinstance(value, date) else value for value in values]
         return self.connection.execute(sql, plain)
 
-    def rows(self, sql: str, *values: Any) -> list[Any]:
+    def rows(self, sql: str, *values: object) -> list[Any]:
         return self.run(sql, *values).fetchall()
 
-    def value(self, sql: str, *values: Any) -> Any:
+    def value(self, sql: str, *values: object) -> Any:
         found = self.rows(sql, *values)
         return found[0][0] if found else None
 
@@ -66,7 +66,7 @@ class Ledger:
     def meta(self, key: str) -> Any:
         return json.loads(self.value("SELECT value FROM meta WHERE key = ?", key) or "null")
 
-    def set_meta(self, key: str, value: Any) -> None:
+    def set_meta(self, key: str, value: object) -> None:
         self.run("REPLACE INTO meta VALUES (?, ?)", key, json.dumps(value))
 
     def layers(self, owner: str) -> dict[str, str]:

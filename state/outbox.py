@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from .ledger import Ledger
 from .products import Kind, Product
@@ -27,22 +27,8 @@ class Delivery:
     delivered_at: float | None
     digest: str | None
 
-    def facts(self) -> dict[str, Any]:
-        """What an operator wants to know of it."""
-        return {
-            "id": self.id,
-            "agency": self.agency,
-            "product": f"{self.kind}/{self.name}",
-            "revision": self.revision,
-            "status": self.status,
-            "attempts": self.attempts,
-            "acquired_at": self.acquired,
-            "delivered_at": self.delivered_at if self.status == "delivered" else None,
-            "error": self.error,
-        }
 
-
-def _deliveries(ledger: Ledger, where: str, *values: Any) -> list[Delivery]:
+def _deliveries(ledger: Ledger, where: str, *values: object) -> list[Delivery]:
     return [Delivery(*row) for row in ledger.rows(f"SELECT * FROM outbox WHERE {where}", *values)]
 
 

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from .ledger import Ledger
 
@@ -22,7 +22,7 @@ class Product:
     acquired: float
     committed: float
     published: bool
-    headline: dict[str, Any]
+    headline: dict[str, object]
 
     @property
     def folder(self) -> str:
@@ -33,7 +33,7 @@ class Product:
         return f"product/{self.folder}"
 
 
-def _products(ledger: Ledger, where: str, *values: Any) -> list[Product]:
+def _products(ledger: Ledger, where: str, *values: object) -> list[Product]:
     rows = ledger.rows(f"SELECT * FROM products WHERE {where}", *values)
     return [Product(*(*plain, json.loads(headline))) for *plain, headline in rows]
 

@@ -57,15 +57,15 @@ def rebuild(
     """Work a season out again from its archived files."""
     loaded = settings(config)
     start_logging()
-    from .. import rebuilding
     from ..season.job import map_due_seasons
-    from ..standalone import expand
+    from ..service import rebuilding
+    from ..standalone.inputs import expand
     from ..station import open_station
 
     files = expand(archive, loaded)
     with open_station(loaded, deliver=deliver) as station:
         with progress_bar("Rebuilding", len(files)) as update:
             station.progress = lambda step: update(advance=step == "file")
-            intake = rebuilding.rebuild(station, year, files, allow_missing=allow_missing)
+            register = rebuilding.rebuild(station, year, files, allow_missing=allow_missing)
             map_due_seasons(station)
-        finish(station, intake)
+        finish(station, register)

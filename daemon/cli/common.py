@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -26,7 +26,7 @@ Deliver = Annotated[bool, typer.Option("--deliver", help="Send the products to t
 DEFAULT_CONFIG = Path("station.toml")
 
 
-def settings(path: Path | None, **sections: Mapping[str, Any]) -> "Config":
+def settings(path: Path | None, **sections: Mapping[str, object]) -> "Config":
     """A configuration, or the defaults, with the keys that the command line gives laid over it."""
     from ..config.loading import load_config, standalone_config
 
@@ -73,5 +73,5 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
         print(f"  {note}")
 
 
-def print_json(value: Any) -> None:
+def print_json(value: object) -> None:
     print(json.dumps(value, indent=2))

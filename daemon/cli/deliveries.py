@@ -22,11 +22,12 @@ def list_deliveries(
     """Show the deliveries that are pending."""
     from ...state import ledger, outbox
     from ..monitoring.status import readable
+    from ..records.status import ListedDelivery
 
     with ledger.visiting(settings(config).station.state) as state:
         rows = outbox.every(state) if everything else outbox.pending(state)
     if as_json:
-        return print_json([readable(row.facts()) for row in rows])
+        return print_json(readable(list(map(ListedDelivery.of, rows))))
     for row in rows:
         print(
             f"{row.id:>6}  {row.status:<10}  {row.kind}/{row.name}  revision {row.revision}  "

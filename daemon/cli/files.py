@@ -9,11 +9,11 @@ from typing import Annotated
 import typer
 
 from ..errors import ConfigError
+from ..sensors import Sensor
 from .common import LandCover, OptionalConfig, Out, progress_bar, settings, write_files
 
 Files = Annotated[list[Path], typer.Argument(metavar="FILE...")]
 Algorithm = StrEnum("Algorithm", ["cfda", "igbp"])
-Sensor = StrEnum("Sensor", ["avhrr", "viirs", "modis", "abi"])
 SensorOption = Annotated[
     Sensor | None, typer.Option(case_sensitive=False, help="Whose channel numbers the files use.")
 ]
@@ -26,7 +26,7 @@ def init(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path(),
 ) -> None:
     """Write a commented station.toml that fits your files."""
-    from ..starter import starter_config
+    from ..standalone.starter import starter_config
 
     target = folder / "station.toml"
     if target.exists():
@@ -39,10 +39,10 @@ def init(
 
 def inspect(paths: Files, sensor: SensorOption = None, config: OptionalConfig = None) -> None:
     """Show how files are understood: channels, units, time and grid."""
-    from ..ingest import inspection
-    from ..standalone import expand
+    from ..standalone import inspection
+    from ..standalone.inputs import expand
 
-    loaded, refused = settings(config, input={"sensor": sensor and sensor.value}), False
+    loaded, refused = settings(config, input={"sensor": sensor}), False
     for account in inspection.inspect(expand(paths, loaded), loaded):
         if isinstance(account, Exception):
             print(f"error: {account}", file=sys.stderr)
@@ -69,15 +69,15 @@ def detect(
     config: OptionalConfig = None,
 ) -> None:
     """Find the hotspots in files. Several days each get a folder."""
-    from .. import standalone
+    from ..standalone.detect import detect
 
     loaded = settings(
         config,
         station={"landcover": landcover},
-        input={"sensor": sensor and sensor.value},
+        input={"sensor": sensor},
         detection={"algorithm": algorithm and algorithm.value},
     )
     with progress_bar("Detecting") as update:
-        for day, count, files in standalone.detect(paths, loaded, date.date() if date else None):
+        for day, count, files in detect(paths, loaded, date.date() if date else None):
             write_files(out if count == 1 else out / str(day), files)
             update(total=count, advance=1)

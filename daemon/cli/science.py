@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -17,6 +17,9 @@ from .common import (
     settings,
     write_files,
 )
+
+if TYPE_CHECKING:
+    from ..standalone.validation import Scores
 
 Method = StrEnum("Method", ["published", "robust", "mhands"])
 Day = Annotated[
@@ -38,13 +41,13 @@ def hands(
     config: OptionalConfig = None,
 ) -> None:
     """Map burned area from two NDVI composites and hotspots."""
-    from .. import standalone
+    from ..standalone import burns
 
     loaded = settings(config, station={"landcover": landcover})
     period = since.date() if since else date.min, until.date() if until else date.max
     chosen = method.value if method else loaded.season.method
     with progress_bar("Mapping"):
-        files = standalone.hands(pre, post, hotspots, loaded, chosen, period, steps)
+        files = burns.hands(pre, post, hotspots, loaded, chosen, period, steps)
     write_files(out, files)
 
 
@@ -52,10 +55,10 @@ def differencing(
     autumn: Pair, spring: Pair, out: Out, landcover: LandCover = None, config: OptionalConfig = None
 ) -> None:
     """Map scars where NDVI fell in both an autumn and a spring pair."""
-    from .. import standalone
+    from ..standalone import burns
 
     loaded = settings(config, station={"landcover": landcover})
-    write_files(out, standalone.differencing([*autumn, *spring], loaded))
+    write_files(out, burns.differencing([*autumn, *spring], loaded))
 
 
 def validate(
@@ -68,36 +71,35 @@ def validate(
 ) -> None:
     """Score a map against an agency's fire perimeters."""
     from ...state.durable import write_file
-    from ..season import validation
+    from ..records.plain import plain
+    from ..standalone import validation
 
     with progress_bar("Scoring"):
         scores = validation.validate(raster, perimeters, year, year_field)
     if plot:
         write_file(plot.absolute(), validation.area_plot(scores))
-    print_json(scores) if as_json else print("\n".join(_in_words(scores)))
+    print_json(plain(scores)) if as_json else print("\n".join(_in_words(scores)))
 
 
-def _in_words(scores: dict[str, Any]) -> list[str]:
-    def shown(key: str, form: str) -> str:
-        return "n/a" if scores[key] is None else format(scores[key], form)
+def _in_words(scores: "Scores") -> list[str]:
+    def shown(value: float | None, form: str) -> str:
+        return "n/a" if value is None else format(value, form)
 
-    lacking = scores["not_in_survey"]
-    lines = ["The map is simulated."] * scores["simulated"] + [
-        f"Dice {scores['dice']:.3f}, IoU {scores['iou']:.3f}",
-        f"Omission {shown('omission', '.1%')}, commission {shown('commission', '.1%')}",
-        f"Mapped {scores['mapped_area_ha']:,.0f} ha, surveyed {scores['survey_area_ha']:,.0f} ha; "
-        f"area bias {scores['area_bias']:+.1%}",
-        f"Per-burn r²: {shown('r2', '.3f')}",
+    lacking = scores.not_in_survey
+    lines = ["The map is simulated."] * scores.simulated + [
+        f"Dice {scores.dice:.3f}, IoU {scores.iou:.3f}",
+        f"Omission {shown(scores.omission, '.1%')}, commission {shown(scores.commission, '.1%')}",
+        f"Mapped {scores.mapped_area_ha:,.0f} ha, surveyed {scores.survey_area_ha:,.0f} ha; "
+        f"area bias {scores.area_bias:+.1%}",
+        f"Per-burn r²: {shown(scores.r2, '.3f')}",
         f"Not in the survey: {lacking['burns']} burns, {lacking['area_ha']:,.0f} ha",
-        f"Perimeters: {scores['perimeters']} used, {scores['perimeters_off_the_map']} off the map, "
-        f"{scores['perimeters_repaired']} repaired",
+        f"Perimeters: {scores.perimeters} used, {scores.perimeters_off_the_map} off the map, "
+        f"{scores.perimeters_repaired} repaired",
     ]
-    if scores["survey_unobserved_ha"]:
+    if scores.survey_unobserved_ha:
         lines.append(
-            f"{scores['survey_unobserved_ha']:,.0f} ha of the survey has no data in the map; "
-            f"without it, Dice is {scores['observed_only']['dice']:.3f}"
+            f"{scores.survey_unobserved_ha:,.0f} ha of the survey has no data in the map; "
+            f"without it, Dice is {scores.observed_only.dice:.3f}"
         )
-    sizes = [row for row in scores["missed_by_size"] if row["surveyed"]]
-    return lines + [
-        f"Missed {r['missed']} of {r['surveyed']} burns of {r['size_ha']} ha" for r in sizes
-    ]
+    sizes = [row for row in scores.missed_by_size if row.surveyed]
+    return lines + [f"Missed {r.missed} of {r.surveyed} burns of {r.size_ha} ha" for r in sizes]

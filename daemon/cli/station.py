@@ -9,7 +9,7 @@ from ..errors import ScarwatchError
 from .common import DEFAULT_CONFIG, ConfigPath, Deliver, progress_bar, settings, start_logging
 
 if TYPE_CHECKING:
-    from ..ingest.intake import Intake
+    from ..ingest.register import Register
     from ..station import Station
 
 
@@ -20,7 +20,7 @@ def run(config: ConfigPath = DEFAULT_CONFIG) -> None:
     signal.signal(signal.SIGHUP, signal.SIG_IGN)  # a reload this early has nothing to change
     settings(config)  # so that a mistake is reported before the slow imports
     start_logging(brief=False)
-    from ..service import Service
+    from ..service.loop import Service
 
     service = Service(config)
     service.handle_signals()
@@ -76,23 +76,23 @@ def process(
     loaded = settings(config)
     start_logging()
     from .. import pipeline
-    from ..ingest.intake import Intake
+    from ..ingest.register import Register
     from ..products.revisions import republish_missing
     from ..season.job import map_due_seasons
-    from ..standalone import expand
+    from ..standalone.inputs import expand
     from ..station import open_station
 
     files = expand(paths, loaded)
     with open_station(loaded, deliver=deliver) as station:
         pipeline.refuse_unfinished_rebuild(station)
         republish_missing(station)
-        intake = Intake(station, ahead=True)
+        register = Register(station)
         with progress_bar("Processing", len(files)) as update:
-            station.progress = lambda _: update(completed=len(intake.register.outcomes))
-            pipeline.process(station, intake, files)
+            station.progress = lambda _: update(completed=len(register.outcomes))
+            pipeline.process(register, files)
             update(description="Mapping the season")
             map_due_seasons(station)
-        finish(station, intake)
+        finish(station, register)
 
 
 def season(year: int, config: ConfigPath = DEFAULT_CONFIG, deliver: Deliver = False) -> None:
@@ -117,7 +117,7 @@ def season(year: int, config: ConfigPath = DEFAULT_CONFIG, deliver: Deliver = Fa
         finish(station, None)
 
 
-def finish(station: "Station", intake: "Intake | None") -> None:
+def finish(station: "Station", register: "Register | None") -> None:
     """Deliver if asked, give an account, and fail if any file or delivery did."""
     from collections import Counter
 
@@ -126,18 +126,16 @@ def finish(station: "Station", intake: "Intake | None") -> None:
     from ..products.revisions import offer
 
     faults = []
-    if intake:
-        counts = Counter(record.status for record in intake.register.outcomes.values())
+    if register:
+        counts = Counter(record.status for record in register.outcomes.values())
         tally = ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
         print(f"Files: {tally or 'none'}. Products are in {station.config.station.products}")
-        faults += list(
-            {r.reason: 0 for r in intake.register.outcomes.values() if r.status == "rejected"}
-        )
+        faults += list({r.reason: 0 for r in register.outcomes.values() if r.status == "rejected"})
     for standing in seasons.every(station.ledger):
         if standing.needs_rebuild:
             print(f"The daily scars of {standing.season} need a rebuild: see `scarwatch rebuild`.")
     if station.deliver:
-        for day in sorted(intake.days) if intake else ():
+        for day in sorted(register.days) if register else ():
             offer(station, "daily", str(day))
         dispatch, names = Dispatch(), {agency.name for agency in station.config.agency}
         with progress_bar("Delivering"):

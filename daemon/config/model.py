@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, field_validator, model_validator
 
 from ...algorithms import rules
-from ..seasons import Calendar
 from .agencies import Agency, DeliverySettings, Smtp
+from .calendar import Calendar
 from .fields import LocalPath, MonthDay, Positive, Section, Share
 from .reading import GridSettings, Input
 

@@ -4,11 +4,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
+from ..sensors import Sensor
 from .fields import Positive, Section
 
 Role = Literal["R1", "R2", "T3", "T4", "T5"]
 ROLES: tuple[Role, ...] = ("R1", "R2", "T3", "T4", "T5")
-Sensor = Literal["avhrr", "viirs", "modis", "abi"]
 Unit = Literal["fraction", "percent", "kelvin", "celsius"]
 
 

@@ -4,27 +4,28 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from datetime import datetime
-from functools import partial
-from typing import Any
 
 import numpy as np
-import structlog
+from msgspec import structs
 
+from ...algorithms.arrays import Bytes
 from ...state import days, inputs, products
 from ...state.codec import encode_array
+from ..config.calendar import day_number
 from ..fires import tracker
-from ..fires.record import FireState
-from ..hotspots import decode_hotspots
+from ..fires.state import FireState
 from ..products import palette
 from ..products.cog import read_cog
-from ..products.day_summary import describe_day
-from ..products.views import DayView, hotspot_records
-from ..seasons import day_number
-from ..station import Station, digest
+from ..products.day_summary import describe_day, fire_counts, new_fires
+from ..products.views import DayView, hotspot_rows
+from ..records.evidence import Evidence
+from ..records.hotspots import decode_hotspots
+from ..records.passes import PassFacts
+from ..records.plain import digest, recast
+from ..records.summaries import DayHeadline, DaySummary, Shift
+from ..station import Station
 from . import scars
-from .evidence import Evidence, StoredPass, StoredTable, gather
-
-log = structlog.get_logger()
+from .evidence import StoredPass, StoredTable, gather
 
 NEEDS_REBUILD = (
     "This day's data changed after it had left the rewind window. Its hotspots and NDVI count for "
@@ -38,7 +39,7 @@ class Advanced:
 
     day: days.Day
     layers: dict[str, str]
-    view: DayView
+    view: DayView[DaySummary]
     digest: str
     news: str
     acquired: float
@@ -60,66 +61,66 @@ def advance_day(station: Station, day: days.Day) -> Advanced:
         saving = pool.submit(step.save, ledger.blobs)
         fires = FireState.load(ledger.blobs, d1)
         tracker.track(fires, day.day, day.season, evidence, burned, site, config.fires)
-        summary = describe_day(evidence, site, config, None if step.scars is None else burned)
-        hotspots, features = hotspot_records(evidence.hotspots, site), fires.features(site.grid)
+        scene = describe_day(evidence, site, config, None if step.scars is None else burned)
+        hotspots, features = hotspot_rows(evidence.hotspots, site), fires.features(site.grid)
     layers = saving.result() | ledger.blobs.put_all(
         fires.encode() | {"fire_pixels": encode_array(evidence.fire_pixels)}
     )
 
-    calendar = config.season.calendar
-    scar_rules = (
-        config.rules.robust_scars if config.scars.method == "robust" else config.rules.dynamic
+    calendar, method = config.season.calendar, config.scars.method
+    scar_rules = config.rules.robust_scars if method == "robust" else config.rules.dynamic
+    scene.parameters["scars"] = {"method": method, **asdict(scar_rules)}
+    scene.parameters["fires"] = config.fires.model_dump()
+    scene.simulated |= _follows_simulated(station, earlier)
+    shift = _shift(step.shift, scene.notes)
+    scene.notes += [NEEDS_REBUILD] * day.sealed
+    summary = DaySummary(
+        **structs.asdict(scene),
+        season=day.season,
+        season_dates=(calendar.first_day(day.season), calendar.last_day(day.season)),
+        in_season=calendar.in_season(day.day),
+        scars_need_rebuild=day.sealed,
+        shift=shift,
+        fires=fire_counts(features),
+        new_fires=new_fires(features),
     )
-    summary["parameters"] |= {
-        "scars": {"method": config.scars.method, **asdict(scar_rules)},
-        "fires": config.fires.model_dump(),
-    }
-    summary |= {
-        "season": day.season,
-        "season_dates": [str(calendar.first_day(day.season)), str(calendar.last_day(day.season))],
-        "in_season": calendar.in_season(day.day),
-        "simulated": summary["simulated"] or _follows_simulated(station, earlier),
-        "scars_need_rebuild": day.sealed,
-        "shift": _shift(step.shift, summary["notes"]),
-    }
-    if day.sealed:
-        summary["notes"].append(NEEDS_REBUILD)
     view = DayView(
-        site.grid, site.borders, summary, evidence.classes, hotspots,
-        scars.day_of_year_raster(step.scars, day.season, site.grid.shape),
-        features, _picture(station, day, evidence),
-    )  # fmt: skip
+        grid=site.grid,
+        borders=site.borders,
+        summary=summary,
+        classes=evidence.classes,
+        hotspots=hotspots,
+        picture=_picture(station, day, evidence),
+        scars=scars.day_of_year_raster(step.scars, day.season, site.grid.shape),
+        fires=features,
+    )
 
     skies = [ledger.layers(scene.owner)["sky"] for scene in passes]
     news = digest([view.hotspots, skies, [layers.get(name) for name in ("scars", "fires")]])
     whole = digest([news, summary])
     if renamed := fires.renamed_from(FireState.load(ledger.blobs, own)):
-        summary["renamed_fires"] = renamed
+        summary.renamed_fires = renamed
     return Advanced(day, layers, view, whole, news, _acquired(station, evidence, passes))
 
 
 def _evidence(station: Station, day: days.Day, passes: list[inputs.Pass]) -> Evidence:
     ledger = station.ledger
-
-    def read(layers: dict[str, str], name: str) -> bytes | None:
-        return ledger.blobs.get(layers[name]) if name in layers else None
-
-    scenes = [StoredPass(p.facts, partial(read, ledger.layers(p.owner))) for p in passes]
+    scenes = [StoredPass(recast(p.facts, PassFacts), ledger.layers(p.owner)) for p in passes]
     tables = {
         entry.origin: StoredTable(
             entry.sha256, decode_hotspots(ledger.read_layer(entry.owner, "rows") or b"")
         )
         for entry in inputs.tables(ledger, day.day)
     }
-    return gather(day.day, scenes, tables, station.site)
+    return gather(day.day, scenes, tables, station.site, ledger.blobs)
 
 
 def _follows_simulated(station: Station, earlier: days.Day | None) -> bool:
     product = products.find(station.ledger, "daily", str(earlier.day)) if earlier else None
-    return bool(product and product.headline["simulated"])
+    return bool(product and recast(product.headline, DayHeadline).simulated)
 
 
-def _shift(shift: scars.Shift, notes: list[str]) -> dict[str, float] | None:
+def _shift(shift: scars.Shift, notes: list[str]) -> Shift | None:
     if shift is None:
         return None
     if (size := math.hypot(*shift)) > 1:
@@ -127,10 +128,10 @@ def _shift(shift: scars.Shift, notes: list[str]) -> dict[str, float] | None:
             f"The image lies {size:.1f} pixels off the recent past. Beyond one pixel, daily scars "
             "are unreliable and hotspots may be misplaced: check the station's navigation."
         )
-    return {"rows": round(shift[0], 2), "columns": round(shift[1], 2), "pixels": round(size, 2)}
+    return Shift(round(shift[0], 2), round(shift[1], 2), round(size, 2))
 
 
-def _picture(station: Station, day: days.Day, evidence: Evidence) -> Any:
+def _picture(station: Station, day: days.Day, evidence: Evidence) -> Bytes | None:
     """A sealed day has given up its look, so it keeps the picture that it was published with."""
     if evidence.look:
         return palette.false_colour(evidence.look.ndvi, evidence.look.brightness)

@@ -1,7 +1,6 @@
 """The D1 to D2 step of either method, from stored layers to stored layers."""
 
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,14 +14,13 @@ from ...algorithms.memory import Memory
 from ...algorithms.registration import packed_shift
 from ...algorithms.vegetation import NO_NDVI, pack_ndvi, unpack_ndvi
 from ...state.blobs import Blobs
-from ...state.codec import decode_array, decode_json, encode_json, encode_layer
-from ..seasons import days_in_year
+from ...state.codec import decode_json, encode_json, encode_layer
+from ..config.calendar import days_in_year
+from ..records.evidence import Evidence
 from ..station import Station
-from .evidence import Evidence
+from ..station.layers import SCAR, Scars, stored_scars
 
 MEMORY = "memory/"  # layers that only the next step and a rewind need
-SCAR = np.dtype([("pixel", np.int64), ("day", np.uint16)])
-Scars = NDArray[np.void]  # of SCAR, sorted by pixel; days count on past New Year
 Shift = tuple[float, float] | None
 Arrays = dict[str, NDArray[Any]]
 
@@ -44,13 +42,9 @@ class Step:
         return layers
 
 
-def stored_scars(station: Station, layers: Mapping[str, str]) -> Scars | None:
-    return decode_array(station.ledger.blobs.get(layers["scars"])) if "scars" in layers else None
-
-
 def unchanged(station: Station, layers: Mapping[str, str], *, memory: bool) -> Step:
     kept = {k: v for k, v in layers.items() if k == "scars" or (memory and k.startswith(MEMORY))}
-    return Step(stored_scars(station, layers), kept)
+    return Step(stored_scars(station.ledger, layers), kept)
 
 
 def step(station: Station, d1: Mapping[str, str], evidence: Evidence, number: int) -> Step:
@@ -66,7 +60,7 @@ def step(station: Station, d1: Mapping[str, str], evidence: Evidence, number: in
 
     found = np.empty(pixels.size, SCAR)
     found["pixel"], found["day"] = pixels, days
-    if (earlier := stored_scars(station, d1)) is not None:
+    if (earlier := stored_scars(station.ledger, d1)) is not None:
         found = np.concatenate([earlier, found])
         found = found[np.unique(found["pixel"], return_index=True)[1]]
     unsaved = {prefix + name: values for name, values in memory.items()} | {"scars": found}
@@ -74,32 +68,23 @@ def step(station: Station, d1: Mapping[str, str], evidence: Evidence, number: in
     return Step(found, kept, unsaved, shift)
 
 
-def _arrays(station: Station, stored: Mapping[str, str], *names: str) -> list[Any]:
-    blobs = station.ledger.blobs
-    with ThreadPoolExecutor(2) as pool:
-        return list(pool.map(lambda name: decode_array(blobs.get(stored[name])), names))
-
-
 def _published(
     station: Station, stored: dict[str, str], look: Look, _: Pixels, number: int
 ) -> tuple[Arrays, Pixels, Days, Shift]:
-    cover, shift = station.site.cover, None
+    cover, shift, rules = station.site.cover, None, station.config.rules.dynamic
     # The published state keeps cloud as NDVI, so the shift is measured against clear looks alone.
     last_clear = clear_ndvi(look.ndvi, look.sky)
     if stored:
-        was_clear, ndvi, *status = _arrays(
-            station, stored, "last_clear", "ndvi", "hotspots", "scars", "first_hot"
-        )
+        names = "last_clear", "ndvi", "hotspots", "scars", "first_hot"
+        was_clear, ndvi, *status = station.ledger.blobs.arrays(stored, *names)
         d1 = dynamic.DynamicState(unpack_ndvi(ndvi), *status)
         shift = packed_shift(was_clear, look.ndvi, look.sky)
         np.copyto(last_clear, was_clear, where=last_clear == NO_NDVI)
         del was_clear, ndvi, status
     else:
         d1 = dynamic.DynamicState.empty(station.site.grid.shape)
-    d2 = dynamic.advance(
-        d1, unpack_ndvi(look.ndvi), look.tests, number,
-        cover.burnable, cover.classes, station.config.rules.dynamic,
-    )  # fmt: skip
+    land = cover.burnable, cover.classes
+    d2 = dynamic.advance(d1, unpack_ndvi(look.ndvi), look.tests, number, *land, rules)
     del d1
     layers = vars(d2) | {"ndvi": pack_ndvi(d2.ndvi), "last_clear": last_clear}
     pixels = np.flatnonzero(d2.scars > 0)
@@ -111,17 +96,15 @@ def _published(
 def _robust(
     station: Station, stored: dict[str, str], look: Look, hotspots: Pixels, number: int
 ) -> tuple[Arrays, Pixels, Days, Shift]:
-    cover = station.site.cover
+    cover, blobs, rules = station.site.cover, station.ledger.blobs, station.config.rules
     if stored:
-        marks, *memory = _arrays(station, stored, "marks", "ndvi", "brightness", "age")
-        day = decode_json(station.ledger.blobs.get(stored["day"]))
+        marks, *memory = blobs.arrays(stored, "marks", "ndvi", "brightness", "age")
+        day = decode_json(blobs.get(stored["day"]))
         d1 = robust_scars.RobustState(day, Memory(*memory), marks)
     else:
         d1 = robust_scars.RobustState.empty(station.site.grid.shape)
-    d2 = robust_scars.advance(
-        d1, look.ndvi, look.brightness, look.sky, hotspots, number,
-        cover.burnable, cover.classes, station.config.rules.robust_scars,
-    )  # fmt: skip
+    layers, land = (look.ndvi, look.brightness, look.sky), (cover.burnable, cover.classes)
+    d2 = robust_scars.advance(d1, *layers, hotspots, number, *land, rules.robust_scars)
     burned = d2.marks[d2.marks["scar"] > 0]
     return vars(d2.memory) | {"marks": d2.marks}, burned["pixel"], burned["scar"], d2.shift
 

@@ -1,6 +1,5 @@
 """Work through the outbox. Each agency has a thread of its own, so none can delay another."""
 
-import json
 import random
 import threading
 import time
@@ -8,6 +7,7 @@ from collections.abc import Callable
 from functools import cache
 
 import structlog
+from msgspec.json import decode
 
 from ...state import ledger, outbox, products
 from ..clock import Clock
@@ -15,16 +15,19 @@ from ..config import Config
 from ..config.agencies import Agency
 from ..errors import DeliveryError
 from ..geo.grid import Grid
-from ..geo.site import Site
-from ..products.day_files import title
+from ..products.provenance import title
+from ..records.plain import recast
+from ..records.summaries import DaySummary, SeasonSummary
+from ..station.site import Site
 from . import transports
 from .cut import RegionCut
-from .package import Package, make_package
+from .package import Gist, Package, make_package
 
 log = structlog.get_logger()
 
 _POLL_SECONDS = 1  # so that a retry asked for from another process is soon noticed
 _LONGEST_HOLD = 6 * 3600  # seconds of Retry-After that are honoured
+_SUMMARY = {"daily": DaySummary, "season": SeasonSummary}
 _cutting = threading.Lock()  # cutting every region at once would multiply the memory
 
 
@@ -42,11 +45,7 @@ class Courier:
                 return
 
     def _deliver(self, state: ledger.Ledger, row: outbox.Delivery) -> bool:
-        where = {
-            "agency": row.agency,
-            "product": f"{row.kind}/{row.name}",
-            "revision": row.revision,
-        }
+        told = log.bind(agency=row.agency, product=f"{row.kind}/{row.name}", revision=row.revision)
         try:
             package, news, is_news = self._prepare(state, row)
             if is_news:
@@ -54,14 +53,8 @@ class Courier:
         except Exception as error:
             hold = min(getattr(error, "retry_after", None) or 0, _LONGEST_HOLD)
             wait = max(self._backoff(row.attempts), hold)
-            known = isinstance(error, DeliveryError)
-            log.warning(
-                "delivery failed",
-                **where,
-                reason=str(error),
-                retry_in=round(wait),
-                exc_info=not known,
-            )
+            bug = not isinstance(error, DeliveryError)
+            told.warning("delivery failed", reason=str(error), retry_in=round(wait), exc_info=bug)
             with state.transaction():
                 outbox.failed(state, row, str(error), self._clock(), wait, hold)
             return False
@@ -69,7 +62,7 @@ class Courier:
             outbox.finished(state, row, "delivered" if is_news else "skipped", news, self._clock())
             if is_news and row.attempts:  # the server is back
                 outbox.hasten(state, row.agency)
-        log.info("delivered" if is_news else "nothing new to deliver", **where)
+        told.info("delivered" if is_news else "nothing new to deliver")
         return True
 
     def _backoff(self, attempts: int) -> float:
@@ -89,17 +82,15 @@ class Courier:
                     site = self._site_on(Grid.from_json(state.meta("grid")))
                     self._cut = RegionCut(site, self.agency.region)
                 files, news = (self._cut.day if row.kind == "daily" else self._cut.season)(files)
-        summary = json.loads(files["summary.json"])
+        whole: DaySummary | SeasonSummary = decode(files["summary.json"], type=_SUMMARY[row.kind])
+        summary = recast(whole, Gist)
         sent = outbox.last_sent(state, row)
         is_news = sent is None or sent.digest != news
         if self.agency.only_new_fires and row.kind == "daily":
-            news, told = " ".join(summary["new_fires"]), (sent and sent.digest) or ""
+            news, told = " ".join(summary.new_fires), (sent and sent.digest) or ""
             is_news = bool(set(news.split()) - set(told.split()))
-        return (
-            make_package(self.agency, product.folder, title(summary), summary, files),
-            news,
-            is_news,
-        )
+        package = make_package(self.agency, product.folder, title(whole), summary, files)
+        return package, news, is_news
 
 
 def couriers_for(config: Config, clock: Clock) -> list[Courier]:

@@ -1,27 +1,33 @@
 """A product cut to one region, made from the whole product's own files."""
 
-import json
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import shapely
+from msgspec import structs
+from msgspec.json import decode
 
 from ...algorithms.arrays import Mask
 from ...state.blobs import sha256
 from ..errors import ConfigError
 from ..geo.polygons import covered_pixels, on_grid
-from ..geo.site import Site
 from ..products import formats
-from ..products.cog import read_cog
+from ..products.cog import Raster, read_cog
 from ..products.day_files import day_files
-from ..products.day_summary import statement
-from ..products.palette import FIRE, NOT_OBSERVED
+from ..products.day_summary import fire_counts, new_fires, statement
 from ..products.season_files import season_files, season_statement
 from ..products.statistics import coverage
-from ..products.views import DayView, Feature, SeasonView
-from ..station import digest
+from ..products.views import DayView, SeasonView
+from ..records.evidence import FIRE, NOT_OBSERVED
+from ..records.fires import Burn, Feature, Fire
+from ..records.hotspots import HotspotRow, positions
+from ..records.plain import digest
+from ..records.summaries import DaySummary, SeasonSummary
+from ..station.site import Site
 
 Files = dict[str, bytes]
+P = TypeVar("P")
+S = TypeVar("S", DaySummary, SeasonSummary)
 
 
 class RegionCut:
@@ -42,11 +48,11 @@ class RegionCut:
         self._inside[rows - top, columns - left] = True
         self._borders = [border - (left, top) for border in site.borders]
 
-    def _raster(self, content: bytes, outside: int = 0) -> Any:
+    def _raster(self, content: bytes, outside: int = 0) -> Raster:
         values = read_cog(content, self._window)
         return np.where(self._inside, values, values.dtype.type(outside))
 
-    def _touching(self, features: list[Feature]) -> list[Feature]:
+    def _touching(self, features: list[Feature[P]]) -> list[Feature[P]]:
         placed = on_grid(np.array([f.shape for f in features], object), self._site.grid)
         hits = shapely.intersects(placed, self._shape)
         return [feature for feature, hit in zip(features, hits, strict=True) if hit]
@@ -54,52 +60,59 @@ class RegionCut:
     def _area(self, mask: Mask) -> float:
         return round(float(self.grid.areas_ha(np.flatnonzero(mask)).sum()), 1)
 
-    def _summary(self, files: Files) -> dict[str, Any]:
+    def _summary(self, files: Files, kind: type[S]) -> S:
         """The totals are replaced by the caller. Passes, funnel and inputs stay the station's."""
-        summary: dict[str, Any] = json.loads(files["summary.json"])
-        rows = [row for row in summary["regions"] if row["region"] == self._name]
-        return summary | {"region": self._name, "regions": rows, "landcover": []}
+        summary = decode(files["summary.json"], type=kind)
+        rows = [row for row in summary.regions if row["region"] == self._name]
+        return structs.replace(summary, region=self._name, regions=rows, landcover=[])
 
     def day(self, files: Files) -> tuple[Files, str]:
         """The files, and a digest of what they say of the region."""
         classes = self._raster(files["hotspots.tif"], NOT_OBSERVED)
         scars = self._raster(files["scars.tif"])
         picture = self._raster(files["image.tif"]) if "image.tif" in files else None
-        spots = [spot["properties"] for spot in json.loads(files["hotspots.geojson"])["features"]]
-        under = self.grid.pixels_at(
-            *(np.array([s[k] for s in spots]) for k in ("longitude", "latitude"))
-        )
+        spots = [f.properties for f in formats.from_geojson(files["hotspots.geojson"], HotspotRow)]
+        under = self.grid.pixels_at(*positions(spots))
         spots = [s for s, p in zip(spots, under, strict=True) if p >= 0 and self._inside.flat[p]]
-        fires = self._touching(formats.from_geojson(files["fires.geojson"]))
+        fires = self._touching(formats.from_geojson(files["fires.geojson"], Fire))
 
-        summary = self._summary(files) | coverage(classes[self._inside])
-        summary |= {
-            "hotspots": len(spots),
-            "hotspot_pixels": int(np.count_nonzero(classes == FIRE)),
-            "hotspot_area_ha": self._area(classes == FIRE),
-            "scar_area_ha": summary["scar_area_ha"] and self._area(scars > 0),
-        }
-        summary["statement"] = statement(summary)
+        seen = structs.asdict(coverage(classes[self._inside]))
+        summary = structs.replace(self._summary(files, DaySummary), **seen)
+        summary.hotspots, summary.hotspot_pixels = len(spots), int((classes == FIRE).sum())
+        summary.hotspot_area_ha = self._area(classes == FIRE)
+        summary.scar_area_ha = summary.scar_area_ha and self._area(scars > 0)
+        summary.fires, summary.new_fires = fire_counts(fires), new_fires(fires)
+        summary.statement = statement(summary)
         rasters = sha256(classes.tobytes() + scars.tobytes())
         news = digest([rasters, spots, [fire.properties for fire in fires]])
-        view = DayView(self.grid, self._borders, summary, classes, spots, scars, fires, picture)
+        view = DayView(
+            grid=self.grid,
+            borders=self._borders,
+            summary=summary,
+            classes=classes,
+            hotspots=spots,
+            picture=picture,
+            scars=scars,
+            fires=fires,
+        )
         return day_files(view), news
 
     def season(self, files: Files) -> tuple[Files, str]:
         burned = self._raster(files["burned.tif"], NOT_OBSERVED)
-        burns = self._touching(formats.read_geopackage(files["burns.gpkg"]))
-        summary = self._summary(files)
-        area = summary["burned_area_ha"] and self._area(burned == 1)
+        burns = self._touching(formats.read_geopackage(files["burns.gpkg"], Burn))
+        summary = self._summary(files, SeasonSummary)
+        area = summary.burned_area_ha and self._area(burned == 1)
         no_data = round(float(np.mean(burned[self._inside] == NOT_OBSERVED)), 4)
-        own = summary["regions"][0] if summary["regions"] else {}
-        summary |= {
-            "burned_area_ha": area,
-            "burns": len(burns),
-            "no_data_fraction": no_data,
-            "hotspots": own.get("hotspots"),
-            "areas": {name: own.get(name) for name in summary["areas"]},
-            "statement": season_statement(area, len(burns), no_data),
-        }
+        own = summary.regions[0] if summary.regions else {}
+        summary = structs.replace(
+            summary,
+            burned_area_ha=area,
+            burns=len(burns),
+            no_data_fraction=no_data,
+            hotspots=own.get("hotspots"),
+            areas={name: own.get(name) for name in summary.areas},
+            statement=season_statement(area, len(burns), no_data),
+        )
         dates, loss = self._raster(files["burn_date.tif"]), self._raster(files["ndvi_loss.tif"])
         view = SeasonView(self.grid, self._borders, summary, burned, dates, loss, burns, None)
         return season_files(view, {}), sha256(burned.tobytes())

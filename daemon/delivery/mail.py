@@ -33,7 +33,7 @@ def send(package: Package, agency: Agency, config: Config) -> None:
 def compose(package: Package, agency: Agency, config: Config) -> EmailMessage:
     files, message = package.files, EmailMessage()
     subject = package.title
-    if new := len(package.summary.get("new_fires", ())):
+    if new := len(package.summary.new_fires):
         subject += f": {new} new fire{'s' * (new > 1)}"
     domain = parseaddr(config.smtp.sender)[1].rpartition("@")[2]
     message["Subject"] = printable(subject)
@@ -43,9 +43,7 @@ def compose(package: Package, agency: Agency, config: Config) -> EmailMessage:
     message["Message-ID"] = f"<{package.key}@{domain}>"  # so that a repeat is seen as one
     message["Auto-Submitted"] = "auto-generated"
 
-    text = (
-        files.get("bulletin.txt", b"").decode() or f"{subject}\n\n{package.summary['statement']}\n"
-    )
+    text = files.get("bulletin.txt", b"").decode() or f"{subject}\n\n{package.summary.statement}\n"
     attachments, room = {}, _LARGEST_ATTACHMENTS
     inline = "bulletin.html" in files
     for name, content in sorted(files.items(), key=lambda item: len(item[1])):

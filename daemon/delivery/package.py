@@ -2,7 +2,8 @@
 
 import json
 from dataclasses import dataclass
-from typing import Any
+
+from msgspec import Struct
 
 from ...state.blobs import sha256
 from ..config.agencies import Agency
@@ -12,18 +13,23 @@ MANIFEST = "manifest.json"
 _PRODUCT_OF = {"regions": "statistics", "landcover": "statistics"}  # else the file's stem
 
 
+class Gist(Struct):
+    """What delivery needs of any product's summary."""
+
+    revision: int
+    simulated: bool
+    statement: str
+    new_fires: list[str] = []
+
+
 @dataclass(frozen=True)
 class Package:
     """`folder` is like "daily/2019-05-30". The manifest is the last of `files`."""
 
     folder: str
     title: str
-    summary: dict[str, Any]
+    summary: Gist
     files: dict[str, bytes]
-
-    @property
-    def manifest(self) -> dict[str, Any]:
-        return dict(json.loads(self.files[MANIFEST]))
 
     @property
     def key(self) -> str:
@@ -32,7 +38,7 @@ class Package:
 
 
 def make_package(
-    agency: Agency, folder: str, title: str, summary: dict[str, Any], files: dict[str, bytes]
+    agency: Agency, folder: str, title: str, summary: Gist, files: dict[str, bytes]
 ) -> Package:
     kind, _, name = folder.partition("/")
     if kind == "daily":
@@ -41,10 +47,10 @@ def make_package(
         "agency": agency.name,
         "kind": kind,
         "name": name,
-        "revision": summary["revision"],
-        "replaces_earlier": summary["revision"] > 1,
+        "revision": summary.revision,
+        "replaces_earlier": summary.revision > 1,
         "region": agency.region,
-        "simulated": summary["simulated"],
+        "simulated": summary.simulated,
         "files": {n: {"bytes": len(c), "sha256": sha256(c)} for n, c in files.items()},
     }
     return Package(folder, title, summary, files | {MANIFEST: as_json(manifest)})
@@ -67,6 +73,6 @@ def _chosen(agency: Agency, files: dict[str, bytes]) -> dict[str, bytes]:
 
 def trial_package(agency: Agency, station: str, stamp: str) -> Package:
     text = f"This is a test from {station} to {agency.name}. It says nothing about fires.\n"
-    summary = {"revision": 1, "simulated": False, "statement": text.strip()}
+    summary = Gist(revision=1, simulated=False, statement=text.strip())
     title = "Test of delivery, not a fire report"
     return make_package(agency, f"test/{stamp}", title, summary, {"bulletin.txt": text.encode()})

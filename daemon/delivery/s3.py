@@ -31,7 +31,7 @@ def send(package: Package, agency: Agency, config: Config) -> None:
     )
     prefix = f"{url.path.strip('/')}/{package.folder}".lstrip("/")
     with closing(client):
-        if package.summary["revision"] > 1:
+        if package.summary.revision > 1:
             # No manifest may vouch for a mixture of revisions; a write-only bucket refuses this.
             with suppress(ClientError):
                 client.delete_object(Bucket=url.netloc, Key=f"{prefix}/{MANIFEST}")

@@ -4,7 +4,6 @@ import io
 import threading
 from contextlib import suppress
 from pathlib import PurePosixPath
-from typing import Any
 from urllib.parse import unquote, urlsplit
 
 import paramiko
@@ -14,6 +13,8 @@ from ..config.agencies import Agency
 from ..errors import DeliveryError
 from .package import MANIFEST, Package
 
+_TIMEOUTS = ("timeout", "banner_timeout", "auth_timeout", "channel_timeout")
+
 
 def send(package: Package, agency: Agency, config: Config) -> None:
     url, seconds = urlsplit(agency.url), config.delivery.timeout_seconds
@@ -21,12 +22,15 @@ def send(package: Package, agency: Agency, config: Config) -> None:
         client.load_system_host_keys(str(agency.known_hosts) if agency.known_hosts else None)
         try:
             client.connect(
-                url.hostname, url.port or 22, unquote(url.username) if url.username else None,
+                url.hostname,
+                url.port or 22,
+                unquote(url.username) if url.username else None,
                 password=agency.password.read() if agency.password else None,
-                pkey=_private_key(agency), allow_agent=False, look_for_keys=False,
-                timeout=seconds, banner_timeout=seconds, auth_timeout=seconds,
-                channel_timeout=seconds,
-            )  # fmt: skip
+                pkey=_private_key(agency),
+                allow_agent=False,
+                look_for_keys=False,
+                **dict.fromkeys(_TIMEOUTS, seconds),
+            )
         except paramiko.SSHException as error:
             if isinstance(error, paramiko.BadHostKeyException) or "known_hosts" in str(error):
                 raise DeliveryError(
@@ -45,7 +49,7 @@ def send(package: Package, agency: Agency, config: Config) -> None:
         _upload(sftp, PurePosixPath(unquote(url.path), package.folder), package.files)
 
 
-def _private_key(agency: Agency) -> Any:
+def _private_key(agency: Agency) -> paramiko.PKey | None:
     if agency.private_key is None:
         return None
     for kind in (paramiko.Ed25519Key, paramiko.ECDSAKey, paramiko.RSAKey):
@@ -54,7 +58,7 @@ def _private_key(agency: Agency) -> Any:
     raise DeliveryError("`private_key` is not an Ed25519, ECDSA or RSA key without a passphrase")
 
 
-def _upload(sftp: Any, folder: PurePosixPath, files: dict[str, bytes]) -> None:
+def _upload(sftp: paramiko.SFTPClient, folder: PurePosixPath, files: dict[str, bytes]) -> None:
     for level in (*reversed(folder.parents), folder):
         try:
             sftp.stat(str(level))

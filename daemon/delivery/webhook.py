@@ -12,23 +12,29 @@ import httpx
 from ..config import Config
 from ..config.agencies import Agency
 from ..errors import DeliveryError
+from ..records.plain import plain
 from .package import MANIFEST, Package
 
 
 def send(package: Package, agency: Agency, config: Config) -> None:
     files = {n: base64.b64encode(c).decode() for n, c in package.files.items() if n != MANIFEST}
-    message = {"manifest": package.manifest, "summary": package.summary, "files": files}
-    body = json.dumps(message).encode()
+    whole = package.files.get("summary.json")  # a test has none
+    summary = json.loads(whole) if whole else plain(package.summary)
+    manifest = json.loads(package.files[MANIFEST])
+    body = json.dumps({"manifest": manifest, "summary": summary, "files": files}).encode()
     headers = {"Content-Type": "application/json", "Idempotency-Key": package.key}
     if agency.secret:
         signature = hmac.new(agency.secret.read().encode(), body, "sha256").hexdigest()
         headers["X-Scarwatch-Signature"] = f"sha256={signature}"
     # Streamed so that the answer's body, which may be endless or echo a secret, is never read.
     with httpx.stream(
-        "POST", agency.url, content=body, headers=headers,
+        "POST",
+        agency.url,
+        content=body,
+        headers=headers,
         timeout=config.delivery.timeout_seconds,
         verify=ssl.create_default_context(cafile=agency.ca_file),
-    ) as response:  # fmt: skip
+    ) as response:
         if not response.is_success:
             advice = "; redirects are not followed, so correct the url" * response.is_redirect
             raise DeliveryError(

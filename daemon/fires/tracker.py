@@ -10,14 +10,14 @@ from scipy import sparse, spatial
 from ...algorithms.arrays import Pixels
 from ...algorithms.pixels import distinct
 from ..config.model import FireSettings
-from ..daily.evidence import Evidence
 from ..geo.grid import Floats, earth_centred_km
 from ..geo.polygons import outline
-from ..geo.site import Site
-from ..hotspots import positions
-from ..products.palette import CLOUD, NOT_OBSERVED
+from ..records.evidence import CLOUD, NOT_OBSERVED, Evidence
+from ..records.fires import GROWING, HIDDEN, NEW, OUT, QUIET, Fire, Merge, TrackedFire
+from ..records.hotspots import positions
+from ..station.site import Site
 from . import shape
-from .record import GROWING, HIDDEN, NEW, OUT, QUIET, Fire, FireState
+from .state import FireState
 
 _OVERRUN = 4
 _SEEN_SHARE = 0.6  # of a fire's pixels that must be in clear view for the day to count as a look
@@ -79,7 +79,7 @@ def _take_in(
         # A blaze that overruns an old flare is a new fire, and not that flare grown large.
         if len(dormant) == len(joined) and members.size > _OVERRUN * sizes[joined].sum():
             centre = shape.lonlat_of(new_points[members].mean(axis=0))
-            fires.append(Fire(shape.fire_id(season, *centre, taken), day, day))
+            fires.append(TrackedFire(shape.fire_id(season, *centre, taken), day, day))
             taken.add(fires[-1].id)
             joined.append(len(fires) - 1)
         heir, *others = sorted(
@@ -159,8 +159,8 @@ def _groups(
     return labels[:count], labels[count:]
 
 
-def _merge(heir: Fire, other: Fire, day: str) -> None:
-    heir.merged += [*other.merged, {"id": other.id, "date": day}]
+def _merge(heir: TrackedFire, other: TrackedFire, day: str) -> None:
+    heir.merged += [*other.merged, Merge(other.id, day)]
     heir.area_ha += other.area_ha  # so that the union does not count as growth
     heir.last_seen = max(heir.last_seen, other.last_seen)
     other.absorbed, other.outline = True, ""
@@ -200,4 +200,4 @@ def _judge(
             else:
                 fire.status = GROWING if fire.growth_ha else QUIET if look else HIDDEN
         if fire.hotspots or fire.growth_ha:
-            fire.history.append([day, fire.area_ha, fire.hotspots])
+            fire.history.append((day, fire.area_ha, fire.hotspots))

@@ -9,12 +9,14 @@ import numpy as np
 import pyproj
 from affine import Affine
 from numpy.typing import NDArray
+from rasterio.io import DatasetReader
 
 from ...algorithms.arrays import Band, Pixels, Shape
 from ..config.reading import GridSettings
 from ..errors import ConfigError
 
 Floats = NDArray[np.float64]
+Numbers = Floats | float
 MOST_PIXELS = 300_000_000  # eleven Canada mosaics
 _EQUATOR_KM, _ECCENTRICITY2 = 6378.137, 6.69437999014e-3  # WGS 84
 _LATTICE = 65
@@ -44,7 +46,7 @@ class Grid:
     height: int
 
     @classmethod
-    def of(cls, dataset: Any) -> Self:
+    def of(cls, dataset: DatasetReader) -> Self:
         wkt = dataset.crs.to_wkt(version="WKT2_2019")
         return cls(wkt, tuple(dataset.transform)[:6], dataset.width, dataset.height)
 
@@ -108,7 +110,7 @@ class Grid:
         a, b, _, d, e, _ = self.coefficients
         x, y = _apply(self.transform, columns.start, rows.start)
         width, height = columns.stop - columns.start, rows.stop - rows.start
-        return Grid(self.crs, (a, b, x, d, e, y), width, height)
+        return Grid(self.crs, (a, b, float(x), d, e, float(y)), width, height)
 
     def north_up(self) -> tuple["Grid", tuple[slice, slice]]:
         """The grid with north up and east right, and the slices that turn an array to match."""
@@ -118,15 +120,15 @@ class Grid:
         grid = Grid(self.crs, (a * right, b, c, d, e * down, f), self.width, self.height)
         return grid, (slice(None, None, down), slice(None, None, right))
 
-    def to_crs(self, columns: Any, rows: Any) -> tuple[Floats, Floats]:
+    def to_crs(self, columns: Numbers, rows: Numbers) -> tuple[Floats, Floats]:
         return _apply(self.transform, columns, rows)
 
-    def to_lonlat(self, columns: Any, rows: Any) -> tuple[Floats, Floats]:
+    def to_lonlat(self, columns: Numbers, rows: Numbers) -> tuple[Floats, Floats]:
         """NaN where a geostationary grid looks past the Earth."""
         lon, lat = _project(self.crs, "EPSG:4326", *self.to_crs(columns, rows))
         return np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon), lat
 
-    def from_lonlat(self, longitude: Any, latitude: Any) -> tuple[Floats, Floats]:
+    def from_lonlat(self, longitude: Numbers, latitude: Numbers) -> tuple[Floats, Floats]:
         """Columns and rows; NaN where the projection cannot show the point."""
         x, y = _project("EPSG:4326", self.crs, longitude, latitude)
         if self.projection.is_geographic:
@@ -138,7 +140,7 @@ class Grid:
         rows, columns = np.divmod(pixels, self.width)
         return self.to_lonlat(columns + 0.5, rows + 0.5)
 
-    def pixels_at(self, longitude: Any, latitude: Any) -> Pixels:
+    def pixels_at(self, longitude: Numbers, latitude: Numbers) -> Pixels:
         """The pixel under each point, or -1 off the grid."""
         columns, rows = self.from_lonlat(longitude, latitude)
         inside = (columns >= 0) & (columns < self.width) & (rows >= 0) & (rows < self.height)
@@ -151,7 +153,7 @@ class Grid:
         lon, lat = self.to_lonlat(self.width / 2, self.height / 2)
         return float(lon), float(lat)
 
-    def _sides_km(self, columns: Any, rows: Any) -> tuple[Floats, Floats]:
+    def _sides_km(self, columns: Numbers, rows: Numbers) -> tuple[Floats, Floats]:
         def at(right: float, down: float) -> Floats:
             return earth_centred_km(*self.to_lonlat(columns + right, rows + down))
 
@@ -195,12 +197,12 @@ class Grid:
         return np.asarray(field)
 
 
-def _apply(transform: Affine, x: Any, y: Any) -> tuple[Any, Any]:
+def _apply(transform: Affine, x: Numbers, y: Numbers) -> tuple[Floats, Floats]:
     a, b, c, d, e, f = tuple(transform)[:6]
     return a * x + b * y + c, d * x + e * y + f
 
 
-def _project(source: str, target: str, x: Any, y: Any) -> tuple[Floats, Floats]:
+def _project(source: str, target: str, x: Numbers, y: Numbers) -> tuple[Floats, Floats]:
     shape = np.shape(x)
     # pyproj takes a slow, deprecated path for arrays of one element, so it is padded.
     x, y = np.append(x, (0.0, 0.0)), np.append(y, (0.0, 0.0))

@@ -1,6 +1,5 @@
 """Land cover on any grid, with any legend."""
 
-import hashlib
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -13,7 +12,7 @@ from ...algorithms.arrays import Bytes, Mask
 from ..config.model import StationSettings
 from ..errors import ConfigError, InputError
 from .grid import Grid
-from .rasters import grid_of, open_geotiff
+from .rasters import file_hash, grid_of, open_geotiff
 
 IGBP_NAMES = (
     "Water", "Evergreen needleleaf forest", "Evergreen broadleaf forest",
@@ -39,11 +38,6 @@ class LandCover:
     @cached_property
     def water(self) -> Mask:
         return np.asarray(np.array(self.is_water)[self.classes])
-
-
-def file_hash(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def land_cover(station: StationSettings, grid: Grid) -> LandCover:
@@ -104,9 +98,8 @@ def _read(path: Path, grid: Grid) -> np.ndarray[tuple[int, ...], np.dtype[np.uin
     """Streamed, so a 30 m map of a continent fits. A finer map gives its commonest class."""
     with open_geotiff(path) as dataset:
         finer = max(grid_of(path, dataset).ground_km) < 0.5 * min(grid.ground_km)
-        with WarpedVRT(
-            dataset, crs=grid.crs, transform=grid.transform, width=grid.width, height=grid.height,
-            resampling=Resampling.mode if finer else Resampling.nearest,
-            dtype="uint16", nodata=_UNKNOWN,
-        ) as warped:  # fmt: skip
+        target = {"crs": grid.crs, "transform": grid.transform, "dtype": "uint16"}
+        size = {"width": grid.width, "height": grid.height}
+        how = Resampling.mode if finer else Resampling.nearest
+        with WarpedVRT(dataset, resampling=how, nodata=_UNKNOWN, **target, **size) as warped:
             return np.asarray(warped.read(1))

@@ -75,7 +75,7 @@ def _valid(shapes: Shapes) -> Shapes:
     return np.asarray(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
 
 
-def area_ha(shape: Any) -> float:
+def area_ha(shape: shapely.Geometry) -> float:
     """The area on the ellipsoid of a shape in longitude and latitude."""
     return abs(_GEOD.geometry_area_perimeter(shapely.orient_polygons(shape))[0]) / 1e4
 
@@ -84,10 +84,8 @@ def on_grid(shapes: Shapes, grid: Grid) -> Shapes:
     """Shapes in pixel coordinates, cut to the grid's neighbourhood so that they can project."""
     lon, lat = grid.lattice()
     margin = max(1.0, float(np.nanmax(lat) - np.nanmin(lat)) / 10)
-    near = shapely.box(
-        np.nanmin(lon) - 3 * margin, np.nanmin(lat) - margin,
-        np.nanmax(lon) + 3 * margin, np.nanmax(lat) + margin,
-    )  # fmt: skip
+    west, east = np.nanmin(lon) - 3 * margin, np.nanmax(lon) + 3 * margin
+    near = shapely.box(west, np.nanmin(lat) - margin, east, np.nanmax(lat) + margin)
     cut = np.array(shapes, dtype=object)
     crossing = ~shapely.contains(near, cut)
     cut[crossing] = shapely.intersection(cut[crossing], shapely.segmentize(near, 0.25))
@@ -109,7 +107,7 @@ def to_lonlat(shapes: Shapes, grid: Grid) -> Shapes:
     return np.asarray(shapely.orient_polygons(moved))
 
 
-def covered_pixels(shape: Any, grid: Grid, *, touched: bool = False) -> Pixels:
+def covered_pixels(shape: shapely.Geometry, grid: Grid, *, touched: bool = False) -> Pixels:
     """The pixels whose centres lie in a shape given in pixel coordinates, or that it touches."""
     if shape.is_empty:
         return np.zeros(0, np.int64)
@@ -125,7 +123,7 @@ def covered_pixels(shape: Any, grid: Grid, *, touched: bool = False) -> Pixels:
     return np.asarray((rows + top) * grid.width + columns + left, np.int64)
 
 
-def outline(pixels: Pixels, width: int) -> Any:
+def outline(pixels: Pixels, width: int) -> shapely.Geometry:
     """The union of sorted pixels, in pixel coordinates."""
     rows, columns = np.divmod(pixels, width)
     starts = np.flatnonzero((np.diff(pixels, prepend=-2) != 1) | (columns == 0))

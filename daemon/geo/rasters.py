@@ -1,16 +1,18 @@
 """Open rasters safely: known formats only, no sidecar files, and a bounded size and cache."""
 
+import hashlib
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import rasterio
 from numpy.typing import NDArray
-from rasterio.enums import Resampling
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.io import DatasetReader
 from rasterio.warp import reproject
 
 from ..errors import InputError
@@ -34,6 +36,16 @@ def first_bytes(path: Path, count: int) -> bytes:
     return start
 
 
+def file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def is_simulated(tags: Mapping[str, str]) -> bool:
+    flags = (value.lower() for key, value in tags.items() if key.lower() == "simulated")
+    return any(flag not in ("", "0", "no", "false") for flag in flags)
+
+
 def envi_header(path: Path) -> Path | None:
     beside = (path.with_suffix(".hdr"), path.with_name(f"{path.name}.hdr"))
     return next((header for header in beside if header != path and header.is_file()), None)
@@ -49,7 +61,7 @@ def driver_of(path: Path) -> str | None:
 
 
 @contextmanager
-def open_raster(path: Path, driver: str, variable: str | None = None) -> Iterator[Any]:
+def open_raster(path: Path, driver: str, variable: str | None = None) -> Iterator[DatasetReader]:
     name: Path | str = path.absolute()
     if variable is not None:
         if '"' in str(name):
@@ -72,7 +84,7 @@ def open_raster(path: Path, driver: str, variable: str | None = None) -> Iterato
         ) from error
 
 
-def check_size(path: Path, dataset: Any) -> None:
+def check_size(path: Path, dataset: DatasetReader) -> None:
     block = max((rows * columns for rows, columns in dataset.block_shapes), default=0)
     if max(dataset.width * dataset.height, block) > MOST_PIXELS:
         raise InputError(
@@ -81,7 +93,7 @@ def check_size(path: Path, dataset: Any) -> None:
         )
 
 
-def grid_of(path: Path, dataset: Any) -> Grid:
+def grid_of(path: Path, dataset: DatasetReader) -> Grid:
     crs = dataset.crs
     if not crs or not (crs.is_projected or crs.is_geographic) or dataset.transform.is_identity:
         raise InputError(
@@ -95,33 +107,40 @@ def grid_of(path: Path, dataset: Any) -> Grid:
 
 
 @contextmanager
-def open_geotiff(path: Path) -> Iterator[Any]:
+def open_geotiff(path: Path) -> Iterator[DatasetReader]:
     if driver_of(path) != "GTiff":
         raise InputError(f"{path}: is not a GeoTIFF. Convert it with `gdal_translate`")
     with open_raster(path, "GTiff") as dataset:
         yield dataset
 
 
-def read_first_band(path: Path) -> tuple[Any, Grid, dict[str, Any]]:
-    """A masked array with north up, its grid, and its tags, scale and offset."""
+@dataclass(frozen=True, eq=False)
+class SingleBand:
+    """`stored` has north up, and has not had its `scale` and `offset` applied."""
+
+    stored: np.ma.MaskedArray[tuple[int, ...], np.dtype[Any]]
+    grid: Grid
+    tags: dict[str, str]
+    scale: float
+    offset: float
+
+
+def read_first_band(path: Path) -> SingleBand:
     with open_geotiff(path) as dataset:
         check_size(path, dataset)
         grid, turn = grid_of(path, dataset).north_up()
         if dataset.count != 1:
             raise InputError(f"{path}: has {dataset.count} bands. Give a raster of one band")
-        facts = {**dataset.tags(), "scale": dataset.scales[0], "offset": dataset.offsets[0]}
-        return dataset.read(1, masked=True)[turn], grid, facts
+        stored = dataset.read(1, masked=True)[turn]
+        return SingleBand(stored, grid, dataset.tags(), dataset.scales[0], dataset.offsets[0])
 
 
-def regrid(values: NDArray[Any], source: Grid, target: Grid, fill: Any) -> NDArray[Any]:
+def regrid(values: NDArray[Any], source: Grid, target: Grid, fill: float) -> NDArray[Any]:
     """Nearest-neighbour values on another grid, with `fill` beyond the source."""
     if source.matches(target):
         return values
     moved = np.full(target.shape, fill, values.dtype)
-    reproject(
-        np.ascontiguousarray(values), moved,
-        src_transform=source.transform, src_crs=source.crs,
-        dst_transform=target.transform, dst_crs=target.crs,
-        resampling=Resampling.nearest, init_dest_nodata=False, num_threads=2,
-    )  # fmt: skip
+    source_place = {"src_transform": source.transform, "src_crs": source.crs}
+    place = source_place | {"dst_transform": target.transform, "dst_crs": target.crs}
+    reproject(np.ascontiguousarray(values), moved, init_dest_nodata=False, num_threads=2, **place)
     return moved

@@ -1,1 +1,1 @@
-"""Watch the drop folder and read what arrives."""
+"""Watch the drop folder, and take what arrives into the state."""

@@ -11,10 +11,13 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from io import BufferedRWPair
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from ..errors import InputError, ScarwatchError
 from ..heap import return_free_memory
+
+if TYPE_CHECKING:
+    from ..config import Config
 
 R = TypeVar("R")
 
@@ -33,7 +36,7 @@ class ReaderProcess:
         """Whether a call is under way that has not yet had the time it was given."""
         return time.monotonic() < self._deadline
 
-    def call(self, what: object, seconds: float, function: Callable[..., R], *args: Any) -> R:
+    def call(self, what: object, seconds: float, function: Callable[..., R], *args: object) -> R:
         """`function(*args)` in the child. Any failure is an error that names `what`."""
         with self._lock:
             # A second try tells a file that kills its reader from a reader killed by chance.
@@ -95,7 +98,11 @@ reader = ReaderProcess()
 atexit.register(reader.stop)
 
 
-def _send(connection: BufferedRWPair, value: Any) -> None:
+def isolated(config: "Config", what: object, function: Callable[..., R], *args: object) -> R:
+    return reader.call(what, config.input.read_timeout_seconds, function, *args)
+
+
+def _send(connection: BufferedRWPair, value: object) -> None:
     """Straight to the stream: `multiprocessing` would copy a scene's layers three times over."""
     pickle.dump(value, connection, pickle.HIGHEST_PROTOCOL)
     connection.flush()

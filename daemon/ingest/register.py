@@ -2,13 +2,15 @@
 
 import time
 from collections.abc import Mapping
+from datetime import date
 from pathlib import Path
 
 import structlog
 
 from ...state import files
 from ..errors import InputError
-from ..station import Station, digest
+from ..records.plain import digest
+from ..station import Station
 from ..text import path_text
 from .watch import signature
 
@@ -24,19 +26,21 @@ class FutureFileError(InputError):
 
 
 class Register:
+    """`days` are those that the usable files were about, copies included."""
+
     def __init__(self, station: Station) -> None:
-        self._station = station
+        self.station, self.days = station, set[date]()
         self._signatures: dict[Path, str] = {}
         self.outcomes: dict[Path, files.FileRecord] = {}
 
     def _settings(self) -> str:
-        config = self._station.config
-        return digest([config.input, config.station, self._station.grid is None])
+        config = self.station.config
+        return digest([str(config.input), str(config.station), self.station.grid is None])
 
     def unhandled(self, whole: Mapping[Path, str]) -> list[Path]:
         """The files that are new or changed, or that deserve another try."""
-        known, settings = files.known(self._station.ledger), self._settings()
-        now = self._station.clock()
+        known, settings = files.known(self.station.ledger), self._settings()
+        now = self.station.clock()
         return [
             path
             for path, current in whole.items()
@@ -61,7 +65,7 @@ class Register:
 
     def arrived(self, paths: list[Path]) -> float:
         """When the last file landed, so that our own downtime does not make a pass late."""
-        return self._station.clock() - max(time.time() - self._latest(paths, 2), 0)
+        return self.station.clock() - max(time.time() - self._latest(paths, 2), 0)
 
     def reject(self, paths: list[Path], error: Exception, channel_set: str | None = None) -> None:
         if not self.unchanged(paths):
@@ -74,8 +78,8 @@ class Register:
             if self.modified(paths) > error.valid_from - 86400:
                 retry_at = error.valid_from
         elif not isinstance(error, InputError):
-            retry_at = self._station.clock() + _RETRY_SECONDS
-        with self._station.ledger.transaction():
+            retry_at = self.station.clock() + _RETRY_SECONDS
+        with self.station.ledger.transaction():
             self.record(paths, "rejected", path_text(reason), channel_set, retry_at)
 
     def record(
@@ -86,13 +90,19 @@ class Register:
         channel_set: str | None = None,
         retry_at: float | None = None,
     ) -> None:
-        station = self._station
+        station = self.station
         for path in paths:
             record = files.FileRecord(
-                path_text(path), self._signatures[path], status, reason, station.clock(),
-                self._settings(), channel_set, retry_at,
-                path.is_relative_to(station.config.station.drop),
-            )  # fmt: skip
+                path=path_text(path),
+                signature=self._signatures[path],
+                status=status,
+                reason=reason,
+                at=station.clock(),
+                settings=self._settings(),
+                channel_set=channel_set,
+                retry_at=retry_at,
+                present=path.is_relative_to(station.config.station.drop),
+            )
             files.record(station.ledger, record)
             self.outcomes[path] = record
             say = log.error if status == "rejected" else log.info

@@ -1,157 +1,83 @@
-"""Hotspot tables: FIRMS, CWFIS, NOAA HMS and CSPP AFIMG."""
+"""Take a hotspot table into the state, a day at a time."""
 
-import csv
-import math
-from dataclasses import dataclass
-from datetime import date, datetime, tzinfo
-from functools import cache
+from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 
-import numpy as np
-
-from ..config.reading import GridSettings, Input
-from ..errors import InputError
-from ..geo.grid import Grid, transformer
-from ..hotspots import Hotspot, in_order, positions
-from ..text import decode, printable
-from . import names, table_values
-from .table_text import Layout, find_layout, rows
-from .table_values import number
-
-MOST_TABLE_BYTES = 256 << 20
-# The column that tells a provider, and the column of the time where it is separate.
-_PROVIDERS = {
-    "acq_date": ("FIRMS", "acq_time"),
-    "rep_date": ("CWFIS", ""),
-    "yearday": ("HMS", "time"),
-}
-_NADIR_KM = {"VIIRS": 0.375, "MODIS": 1.0, "AVHRR": 1.1, "ABI": 2.0}
-_STATIC_TYPES = (1, 2, 3)  # FIRMS: volcano, other static land source, offshore
+from ...state import inputs
+from ..errors import InputError, ScarwatchError
+from ..readers.burn_inputs import named
+from ..readers.names import stamp_in_tag
+from ..readers.tables.providers import Table, by_day, read_table
+from ..records.hotspots import Hotspot, decode_hotspots, encode_hotspots, in_order
+from ..records.passes import InputFile
+from ..station import Station
+from .isolation import isolated
+from .register import Register
+from .survey import refuse_bad_date
 
 
 @dataclass(frozen=True)
-class Table:
-    """`times` holds each distinct time of acquisition, even where nothing was detected."""
+class ReadTable:
+    path: Path
+    file: InputFile
+    table: Table
+    by_day: dict[date, list[Hotspot]]
 
-    provider: str
-    hotspots: list[Hotspot]
-    times: set[str]
 
-
-def read_table(path: Path, settings: Input) -> Table:
-    if (size := path.stat().st_size) > MOST_TABLE_BYTES:
-        raise InputError(
-            f"{path}: is too large at {size >> 20} MB; the limit for a table is "
-            f"{MOST_TABLE_BYTES >> 20} MB. Split it by date"
-        )
+def read_rows(register: Register, path: Path) -> ReadTable | None:
+    station = register.station
     try:
-        text = decode(path.read_bytes())[0]
-        if (layout := find_layout(text)) is None:
-            raise InputError(f"{path}: has no latitude and longitude columns. Give a hotspot table")
-        return _parse(path, text, layout, settings)
-    except (UnicodeError, csv.Error) as error:
-        raise InputError(f"{path}: is truncated or corrupt ({error}). Send it again") from error
-
-
-def _parse(path: Path, text: str, layout: Layout, settings: Input) -> Table:
-    columns = layout.columns
-    date_column = next((name for name in _PROVIDERS if name in columns), "")
-    provider, time_column = _PROVIDERS.get(date_column, ("AFIMG", ""))
-    named = names.stamp_in_name(path.name)
-    if layout.is_afimg and not (named and named.moment):
-        raise InputError(f"{path}: an AFIMG file has its time only in its name. Keep CSPP's name")
-    if not layout.is_afimg and not date_column:
-        raise InputError(f"{path}: has no column {' or '.join(_PROVIDERS)}. Keep the provider's")
-    order = settings.date_order
-    if date_column and not order:
-        at = columns.index(date_column)
-        dates = (cells[at] for _, cells in rows(text, layout) if len(cells) > at)
-        order = table_values.date_order(dates)  # type: ignore[assignment]
-
-    needed = max(index for index, name in enumerate(columns) if name) + 1
-    unique: dict[tuple[object, ...], Hotspot] = {}
-    for line, cells in rows(text, layout):
-        try:
-            if len(cells) < needed or any(cells[len(columns) :]):
-                raise ValueError(f"it has {len(cells)} values for {needed} columns")
-            row = dict(zip(columns, cells, strict=False))
-            if layout.is_afimg:
-                row |= {"satellite": names.satellite_in(path.stem), "instrument": "VIIRS"}
-                when = str(named)
-            else:
-                found = table_values.moment(row[date_column], row.get(time_column, ""), order)
-                when = f"{found:%Y-%m-%dT%H:%M:%SZ}"
-            spot = _hotspot(row, when, provider)
-        except ValueError as error:
+        if station.grid is None:
             raise InputError(
-                f"{path}, line {line}: {error}. Correct the line, or download the table again"
-            ) from None
-        unique.setdefault((spot.time, spot.satellite, spot.latitude, spot.longitude), spot)
-    times = {spot.time for spot in unique.values()} | ({str(named)} if layout.is_afimg else set())
-    return Table(provider, in_order(unique.values()), times)
+                f"{path}: a hotspot table needs a grid to go on. Set [grid], or send a mosaic"
+            )
+        file, config = named(path), station.config
+        table = isolated(config, path, read_table, path, config.input)
+        days = by_day(table, station.site.grid, station.site.zone)
+        if latest := stamp_in_tag(max(table.times, default="")):
+            refuse_bad_date(station, path, latest, max(days))
+    except (ScarwatchError, OSError) as error:
+        register.reject([path], error)
+        return None
+    return ReadTable(path, file, table, days)
 
 
-def _hotspot(row: dict[str, str], when: str, provider: str) -> Hotspot:
-    latitude, longitude = number(row["latitude"]), number(row["longitude"])
-    if latitude is None or longitude is None or abs(latitude) > 90 or not -180 <= longitude <= 360:
-        raise ValueError(
-            f"({row['latitude']!r}, {row['longitude']!r}) is no latitude and longitude"
-        )
-
-    def measured(*columns: str) -> float | None:
-        value = number(next((row[name] for name in columns if name in row), ""))
-        return None if value is None or value < 0 else value  # HMS writes -999 for none
-
-    satellite = names.satellite_named(_text(row.get("satellite", "")))
-    said = _text(row.get("instrument") or row.get("sensor") or row.get("method") or "")
-    instrument = _instrument(said, satellite, "bright_ti4" in row)
-    return Hotspot(
-        latitude, longitude - 360 * (longitude > 180), when, provider, satellite, instrument,
-        measured("brightness", "bright_ti4"), measured("bright_t31", "bright_ti5"), measured("frp"),
-        _text(row.get("confidence", "")), measured("scan"), measured("track"),
-        _text(row.get("daynight", "")), _NADIR_KM.get(instrument, 0),
-        provider == "FIRMS" and measured("type") in _STATIC_TYPES,
-    )  # fmt: skip
+def store_table(register: Register, read: ReadTable | None) -> None:
+    if read is None or not register.unchanged([read.path]):
+        return
+    station, ledger = register.station, register.station.ledger
+    changes = _changed_days(station, read, register.arrived([read.path]))
+    on_grid = sum(map(len, read.by_day.values()))
+    reason = f"{len(read.table.hotspots)} {read.table.provider} rows, {on_grid} of them on the grid"
+    with ledger.transaction():
+        station.keep_grid(station.site.grid)
+        for entry, blob in changes:
+            first = [table.received for table in inputs.tables(ledger, entry.day)]
+            ledger.put("table_days", replace(entry, received=min([entry.received, *first])))
+            ledger.set_layers(entry.owner, {"rows": blob})
+            station.touch(entry.day)
+        is_news = changes or not read.by_day
+        register.record([read.path], "accepted" if is_news else "duplicate", reason)
+    register.days.update(read.by_day)
 
 
-def _text(cell: str) -> str:
-    return cell if cell.isprintable() else printable(cell)
+def _changed_days(
+    station: Station, read: ReadTable, received: float
+) -> list[tuple[inputs.TableDay, str]]:
+    """Write the rows of each day that this table changes, and return their blobs.
 
-
-def _instrument(said: str, satellite: str, has_viirs_columns: bool) -> str:
-    if known := next((name for name in _NADIR_KM if name in said.upper()), None):
-        return known
-    if has_viirs_columns or satellite in ("Suomi-NPP", "NOAA-20", "NOAA-21"):
-        return "VIIRS"
-    if satellite.startswith("GOES"):
-        return "ABI"
-    return "MODIS" if satellite in ("Terra", "Aqua") else said
-
-
-def by_day(table: Table, grid: Grid, zone: tzinfo) -> dict[date, list[Hotspot]]:
-    """The rows on the grid, for each local day that the table covers anywhere."""
-
-    @cache
-    def day_of(when: str) -> date:
-        return datetime.fromisoformat(when).astimezone(zone).date()
-
-    days: dict[date, list[Hotspot]] = {day_of(when): [] for when in sorted(table.times)}
-    inside = grid.pixels_at(*positions(table.hotspots)) >= 0
-    for spot, keep in zip(table.hotspots, inside.tolist(), strict=True):
-        if keep:
-            days[day_of(spot.time)].append(spot)
-    return days
-
-
-def grid_around(hotspots: list[Hotspot]) -> GridSettings:
-    """An equal-area grid with a margin around the hotspots; degrees where they span too much."""
-    longitude, latitude = positions(hotspots)
-    if np.ptp(longitude) > 120 or np.ptp(latitude) > 70:
-        return GridSettings(crs="EPSG:4326", bounds=(-180, -90, 180.05, 90), resolution=0.05)
-    lon, lat = (round(float(d.min() + d.max()) / 2, 1) for d in (longitude, latitude))
-    crs = f"+proj=laea +lat_0={lat} +lon_0={lon} +datum=WGS84"
-    x, y = (v / 1000 for v in transformer("EPSG:4326", crs).transform(longitude, latitude))
-    km = math.ceil(max(np.ptp(x), np.ptp(y), 1) / 5000)
-    west, south = (1000.0 * km * (math.floor(v.min() / km) - 25) for v in (x, y))
-    east, north = (1000.0 * km * (math.ceil(v.max() / km) + 25) for v in (x, y))
-    return GridSettings(crs=crs, bounds=(west, south, east, north), resolution=1000 * km)
+    A download under the same name replaces the last one from its own first row on. Earlier rows
+    have merely rolled out of the provider's window, and stay.
+    """
+    ledger, changes = station.ledger, []
+    forgotten, begins = ledger.meta("forgotten_through") or "", min(read.table.times, default="")
+    for day, rows in read.by_day.items():
+        entry = inputs.TableDay(day, read.file.name, read.file.sha256, received)
+        stored = ledger.read_layer(entry.owner, "rows")
+        earlier = [row for row in decode_hotspots(stored) if row.time < begins] if stored else []
+        content = encode_hotspots(in_order(earlier + rows))
+        if content != stored and day.isoformat() > forgotten:
+            changes.append((entry, ledger.blobs.put(content)))
+            station.progress("")
+    return changes

@@ -3,9 +3,9 @@
 import logging
 import sys
 from contextlib import suppress
-from typing import Any
 
 import structlog
+from structlog.typing import EventDict, Processor
 
 
 class _Stderr:
@@ -30,7 +30,7 @@ def configure_logging(*, brief: bool = False) -> None:
     """`brief` is for commands: warnings and errors only, and each warning once."""
     seen = set()
 
-    def first_time(_: Any, level: str, event: Any) -> Any:
+    def first_time(_: object, level: str, event: EventDict) -> EventDict:
         said = event["event"], event.get("reason")
         if brief and level == "warning":
             if said in seen:
@@ -39,8 +39,11 @@ def configure_logging(*, brief: bool = False) -> None:
         return event
 
     readable = structlog.dev.ConsoleRenderer(exception_formatter=structlog.dev.plain_traceback)
-    as_json = [structlog.processors.format_exc_info, structlog.processors.JSONRenderer()]
-    ending: list[Any] = [readable] if sys.stderr.isatty() else as_json
+    as_json: list[Processor] = [
+        structlog.processors.format_exc_info,
+        structlog.processors.JSONRenderer(),
+    ]
+    ending: list[Processor] = [readable] if sys.stderr.isatty() else as_json
     structlog.configure(
         processors=[
             first_time,

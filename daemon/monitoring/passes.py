@@ -10,7 +10,9 @@ from ...state import expected, inputs, products
 from ...state.expected import Expected
 from ..clock import local_day, local_moment, station_zone
 from ..errors import ConfigError
-from ..ingest.names import satellite_named
+from ..readers.names import satellite_named
+from ..records.plain import recast
+from ..records.summaries import Coverage
 from ..station import Station
 from .schedule import read_schedule
 
@@ -87,10 +89,9 @@ def _scheduled(station: Station, zone: tzinfo) -> Iterator[Expected]:
         if not wanted or entry.satellite in wanted:
             # Each new schedule moves a pass by seconds; an orbit takes a hundred minutes.
             same = expected.key_near(station.ledger, entry.satellite, entry.start, _SLACK_SECONDS)
-            yield Expected(
-                same or f"{entry.satellite}/{entry.start:.0f}", local_day(entry.start, zone),
-                entry.satellite, entry.start, entry.end, entry.end + 60 * settings.grace_minutes,
-            )  # fmt: skip
+            key = same or f"{entry.satellite}/{entry.start:.0f}"
+            day, due = local_day(entry.start, zone), entry.end + 60 * settings.grace_minutes
+            yield Expected(key, day, entry.satellite, entry.start, entry.end, due)
 
 
 def _status(station: Station, entry: Expected, now: float) -> expected.Status:
@@ -117,9 +118,7 @@ def _of_day(station: Station, entry: Expected) -> tuple[list[float], float]:
     ledger = station.ledger
     if not inputs.has_imagery(ledger):
         return [table.received for table in inputs.tables(ledger, entry.day)], 1
-    scenes, product = (
-        inputs.passes(ledger, entry.day),
-        products.find(ledger, "daily", str(entry.day)),
-    )
-    joined = 1 - product.headline["not_observed_fraction"] if product else 0
+    scenes = inputs.passes(ledger, entry.day)
+    product = products.find(ledger, "daily", str(entry.day))
+    joined = 1 - recast(product.headline, Coverage).not_observed_fraction if product else 0
     return [scene.received for scene in scenes], max([joined, *(s.coverage for s in scenes)])

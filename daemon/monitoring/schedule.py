@@ -8,7 +8,7 @@ from xml.etree.ElementTree import ParseError
 from defusedxml import ElementTree
 
 from ..errors import ConfigError
-from ..ingest.names import satellite_named
+from ..readers.names import satellite_named
 from ..text import printable
 
 _TIME = "%Y-%m-%d-%H:%M:%S"

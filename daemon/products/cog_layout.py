@@ -14,6 +14,7 @@ from ..geo.grid import Grid
 
 BLOCK = 512
 _TILE_OFFSETS, _TILE_BYTE_COUNTS, _LONG = 324, 325, 4  # TIFF 6.0
+_OPTIONS = {"blocksize": BLOCK, "overviews": "FORCE_USE_EXISTING", "sparse_ok": 1, "bigtiff": "NO"}
 Shape = tuple[int, ...]  # bands, rows, columns
 
 
@@ -39,10 +40,7 @@ def empty_cog(
             _add(overview, "SourceBand", band.get("band"))
 
     with MemoryFile(ElementTree.tostring(root), ext=".vrt") as source, MemoryFile() as target:
-        rasterio.shutil.copy(
-            source.name, target.name, driver="COG", blocksize=BLOCK, compress=codec,
-            overviews="FORCE_USE_EXISTING", sparse_ok=True, bigtiff="NO",
-        )  # fmt: skip
+        rasterio.shutil.copy(source.name, target.name, driver="COG", compress=codec, **_OPTIONS)
         return bytes(target.getbuffer())
 
 
@@ -61,7 +59,9 @@ def with_tiles(empty: bytes, levels: Sequence[Sequence[bytes]]) -> bytes:
     return b"".join([head, *parts])
 
 
-def _add(parent: ElementTree.Element, tag: str, text: object = "", **attributes: object) -> Any:
+def _add(
+    parent: ElementTree.Element, tag: str, text: object = "", **attributes: object
+) -> ElementTree.Element:
     child = ElementTree.SubElement(parent, tag, {k: str(v) for k, v in attributes.items()})
     child.text = str(text)
     return child

@@ -1,32 +1,42 @@
 """The facts of a day, as summary.json gives them."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import asdict
-from typing import Any
+
+from msgspec import structs
 
 from ...algorithms.arrays import Pixels
+from ...algorithms.contextual import IGBP_TESTS
+from ...algorithms.fixed_threshold import CFDA_TESTS
 from ..config import Config
-from ..daily.evidence import Evidence
-from ..geo.site import Site
-from ..hotspots import positions
-from ..ingest.observation import TEST_NAMES
+from ..products.views import SOFTWARE
+from ..records.evidence import Evidence
+from ..records.fires import GROWING, HIDDEN, NEW, QUIET, STATUSES, Feature, Fire
+from ..records.hotspots import positions
+from ..records.passes import PassSummary
+from ..records.plain import recast
+from ..records.summaries import SceneSummary
+from ..station.site import Site
 from .statistics import add_coverage, breakdown, coverage
-from .views import SOFTWARE
 
+_TEST_NAMES = {"cfda": CFDA_TESTS, "igbp": IGBP_TESTS}
+_HEADINGS = {NEW: "New fires", GROWING: "Growing", HIDDEN: "Could not be seen", QUIET: "Quiet"}
 _FEWEST_IMPLAUSIBLE = 500  # pixels; one real fire can fill 1% of a small grid
 
 
 def describe_day(
     evidence: Evidence, site: Site, config: Config, scars: Pixels | None
-) -> dict[str, Any]:
+) -> SceneSummary:
     passes, under = evidence.passes, site.grid.pixels_at(*positions(evidence.hotspots))
     areas = {"hotspot_area_ha": evidence.fire_pixels, "scar_area_ha": scars}
     totals, by_region, by_class = breakdown(site, under, areas)
     if by_region:
         add_coverage(by_region, site, evidence.classes)
-    algorithm = passes[0]["algorithm"] if passes else None
-    funnels = [scene["funnel"] for scene in passes if scene["algorithm"] == algorithm]
+    algorithm = passes[0].algorithm if passes else ""
+    funnels = [scene.funnel for scene in passes if scene.algorithm == algorithm]
 
-    notes = list(dict.fromkeys(note for scene in passes for note in scene["notes"]))
+    notes = list(dict.fromkeys(note for scene in passes for note in scene.notes))
     if passes and site.cover.source is None:
         notes.append("No land cover was given, so all land counts as burnable.")
     most = config.detection.implausible_share * evidence.classes.size
@@ -34,37 +44,48 @@ def describe_day(
     if implausible:
         notes.append("The hotspot count is implausibly high; check the calibration and sun glint.")
 
-    summary = {
-        "date": str(evidence.day),
-        "revision": 1,
-        "station": config.station.name,
-        "simulated": any(scene["simulated"] for scene in passes),
-        "statement": "",
-        "hotspots": len(evidence.hotspots),
-        "hotspot_pixels": evidence.fire_pixels.size,
-        **totals,
-        **coverage(evidence.classes),
-        "has_imagery": bool(passes),
-        "night": bool(passes) and all(scene["night"] for scene in passes),
-        "funnel": [sum(counts) for counts in zip(*funnels, strict=True)],
-        "funnel_tests": list(TEST_NAMES.get(algorithm or "", ())),
-        "left_out": evidence.left_out,
-        "implausible": implausible,
-        "notes": notes,
-        "regions": by_region,
-        "landcover": by_class,
-        "passes": [
-            {k: v for k, v in s.items() if k not in ("parameters", "notes")} for s in passes
-        ],
-        "inputs": [file for scene in passes for file in scene["inputs"]] + evidence.tables,
-        "parameters": {
-            **{scene["algorithm"]: scene["parameters"] for scene in passes},
-            "sky": asdict(config.rules.sky),
-            "landcover": site.cover.source,
-        },
-        "software": SOFTWARE,
-    }
-    return summary | {"statement": statement(summary)}
+    summary = SceneSummary(
+        date=str(evidence.day),
+        station=config.station.name,
+        simulated=any(scene.simulated for scene in passes),
+        hotspots=len(evidence.hotspots),
+        hotspot_pixels=evidence.fire_pixels.size,
+        hotspot_area_ha=totals["hotspot_area_ha"],
+        scar_area_ha=totals["scar_area_ha"],
+        **structs.asdict(coverage(evidence.classes)),
+        has_imagery=bool(passes),
+        night=bool(passes) and all(scene.night for scene in passes),
+        funnel=[sum(counts) for counts in zip(*funnels, strict=True)],
+        funnel_tests=list(_TEST_NAMES.get(algorithm, ())),
+        left_out=evidence.left_out,
+        implausible=implausible,
+        notes=notes,
+        regions=by_region,
+        landcover=by_class,
+        passes=[recast(scene, PassSummary) for scene in passes],
+        inputs=[file for scene in passes for file in scene.inputs] + evidence.tables,
+        parameters={scene.algorithm: scene.parameters for scene in passes}
+        | {"sky": asdict(config.rules.sky), "landcover": site.cover.source},
+        software=SOFTWARE,
+    )
+    return structs.replace(summary, statement=statement(summary))
+
+
+def bulletin_sections(fires: Sequence[Feature[Fire]]) -> dict[str, list[Fire]]:
+    sections: dict[str, list[Fire]] = {heading: [] for heading in _HEADINGS.values()}
+    for fire in (feature.properties for feature in fires):
+        if heading := _HEADINGS.get(NEW if fire.rekindled else fire.status):
+            sections[heading].append(fire)
+    return sections
+
+
+def fire_counts(fires: Sequence[Feature[Fire]]) -> dict[str, int]:
+    counts = Counter(fire.properties.status for fire in fires)
+    return {status: counts[status] for status in STATUSES}
+
+
+def new_fires(fires: Sequence[Feature[Fire]]) -> list[str]:
+    return [fire.id for fire in bulletin_sections(fires)[_HEADINGS[NEW]]]
 
 
 def percent(fraction: float) -> str:
@@ -74,21 +95,18 @@ def percent(fraction: float) -> str:
     return f"{fraction:.0%}"
 
 
-def statement(summary: dict[str, Any]) -> str:
+def statement(summary: SceneSummary) -> str:
     """The day in a sentence that cannot be read as "no fire" where nothing was seen."""
-    count = summary["hotspots"]
+    count = summary.hotspots
     found = f"{count:,} hotspot{'s' * (count != 1)}" if count else "No hotspots"
-    if not summary["has_imagery"]:
+    if not summary.has_imagery:
         return f"{found} reported by hotspot tables, which do not say where the ground was seen."
-    if not count and not summary["observed_fraction"]:
+    if not count and not summary.observed_fraction:
         return "The ground was not observed, so nothing is known of fire on this day."
-    hidden = [
-        f"{percent(summary[key])} was {what}"
-        for key, what in (
-            ("cloud_fraction", "under cloud or snow"),
-            ("not_observed_fraction", "not observed"),
-        )
-        if summary[key]
-    ]
-    seen = f"{found} in the {percent(summary['observed_fraction'])} of the area that was seen"
+    unseen = {
+        "under cloud or snow": summary.cloud_fraction,
+        "not observed": summary.not_observed_fraction,
+    }
+    hidden = [f"{percent(share)} was {what}" for what, share in unseen.items() if share]
+    seen = f"{found} in the {percent(summary.observed_fraction)} of the area that was seen"
     return "; ".join([seen, *hidden]) + "."

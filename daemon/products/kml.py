@@ -6,14 +6,14 @@ kept out of descriptions, which a viewer reads as HTML.
 
 import io
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 from xml.sax.saxutils import escape
 
 import numpy as np
 import shapely
 
-from .views import Feature
+from ..records.fires import Feature, Fire
+from ..records.hotspots import HotspotRow
 
 _FIRE_KEYS = ("status", "area_ha", "growth_ha", "direction", "region", "first_seen", "last_seen")
 _HOTSPOT_KEYS = ("acq_date", "acq_time", "satellite")
@@ -25,12 +25,13 @@ _STYLES = "".join(
 )
 
 
-def _data(properties: Mapping[str, Any], keys: Sequence[str]) -> str:
-    values = (f'<Data name="{k}"><value>{escape(str(properties[k]))}</value></Data>' for k in keys)
+def _data(record: Fire | HotspotRow, keys: Sequence[str]) -> str:
+    said = {key: escape(str(getattr(record, key))) for key in keys}
+    values = (f'<Data name="{key}"><value>{text}</value></Data>' for key, text in said.items())
     return f"<ExtendedData>{''.join(values)}</ExtendedData>"
 
 
-def _polygons(fires: Sequence[Feature]) -> Iterator[str]:
+def _polygons(fires: Sequence[Feature[Fire]]) -> Iterator[str]:
     shapes = np.array([fire.shape for fire in fires], object)
     for wkt in shapely.to_wkt(shapes, rounding_precision=5):
         polygons = []
@@ -47,25 +48,25 @@ def _polygons(fires: Sequence[Feature]) -> Iterator[str]:
 
 
 def as_kmz(
-    title: str, about: str, fires: Sequence[Feature], hotspots: Sequence[Mapping[str, Any]]
+    title: str, about: str, fires: Sequence[Feature[Fire]], hotspots: Sequence[HotspotRow]
 ) -> bytes:
     """Fires that are out are left out."""
-    fires = [fire for fire in fires if fire.properties["status"] != "out"]
+    fires = [fire for fire in fires if fire.properties.status != "out"]
     parts = [
         '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">',
         f"<Document><name>{escape(title)}</name><description>{escape(about)}</description>",
         f"{_STYLES}<Folder><name>Fires</name>",
     ]
     for fire, geometry in zip(fires, _polygons(fires), strict=True):
-        style = "active" if fire.properties["status"] in ("new", "growing") else "other"
+        style = "active" if fire.properties.status in ("new", "growing") else "other"
         parts.append(
-            f"<Placemark><name>{fire.properties['id']}</name><styleUrl>#{style}</styleUrl>"
+            f"<Placemark><name>{fire.properties.id}</name><styleUrl>#{style}</styleUrl>"
             f"{_data(fire.properties, _FIRE_KEYS)}{geometry}</Placemark>"
         )
     parts.append("</Folder><Folder><name>Hotspots</name>")
     parts += [
         f"<Placemark><styleUrl>#active</styleUrl>{_data(spot, _HOTSPOT_KEYS)}<Point><coordinates>"
-        f"{spot['longitude']},{spot['latitude']}</coordinates></Point></Placemark>"
+        f"{spot.longitude},{spot.latitude}</coordinates></Point></Placemark>"
         for spot in hotspots
     ]
     parts.append("</Folder></Document></kml>\n")

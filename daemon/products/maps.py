@@ -4,7 +4,6 @@ import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
 import numpy as np
 import shapely
@@ -12,9 +11,11 @@ from PIL import Image, ImageDraw
 
 from ...algorithms.arrays import Bytes, Days
 from ..geo.grid import Floats, Grid
+from ..records.evidence import FIRE
+from ..records.fires import Feature, Fire
 from . import map_furniture as furniture
 from . import palette
-from .views import Feature
+from .cog import Raster
 
 _WIDTH, _TALLEST = 960, 900
 _MOST_LABELS = 12
@@ -32,20 +33,20 @@ class MapContent:
     classes: Bytes
     scars: Days | None
     dates: tuple[date, date] | None
-    fires: Sequence[Feature] = ()
+    fires: Sequence[Feature[Fire]] = ()
     is_season: bool = False
 
 
-def resized(values: Any, height: int, width: int) -> Any:
+def resized(values: Raster, height: int, width: int) -> Raster:
     """Nearest-neighbour, on the last two axes."""
     rows, columns = (
         ((np.arange(new) + 0.5) * old / new).astype(int)
         for new, old in zip((height, width), values.shape[-2:], strict=True)
     )
-    return values.take(rows, axis=-2).take(columns, axis=-1)
+    return np.asarray(values.take(rows, axis=-2).take(columns, axis=-1))
 
 
-def resized_sparse(values: Any, height: int, width: int) -> Any:
+def resized_sparse(values: Raster, height: int, width: int) -> Raster:
     """Like `resized`, but every pixel that is not zero shows somewhere."""
     small = resized(values, height, width)
     if height < values.shape[0]:
@@ -101,7 +102,7 @@ def _ground(content: MapContent, size: tuple[int, int]) -> Image.Image:
 
 def _perimeters(draw: ImageDraw.ImageDraw, content: MapContent, scales: Floats) -> None:
     least_ha = 100 * (4 * content.grid.ground_km[1] / scales[0]) ** 2  # else it is a mere dot
-    large = [fire.shape for fire in content.fires if fire.properties["area_ha"] >= least_ha]
+    large = [fire.shape for fire in content.fires if fire.properties.area_ha >= least_ha]
     shapes = np.array(large, object)
     rings = shapely.get_exterior_ring(shapely.get_parts(shapes))
     points, owners = shapely.get_coordinates(rings, return_index=True)
@@ -112,7 +113,7 @@ def _perimeters(draw: ImageDraw.ImageDraw, content: MapContent, scales: Floats) 
 
 
 def _hotspots(draw: ImageDraw.ImageDraw, content: MapContent, scales: Floats) -> None:
-    rows, columns = np.divmod(np.flatnonzero(content.classes == palette.FIRE), content.grid.width)
+    rows, columns = np.divmod(np.flatnonzero(content.classes == FIRE), content.grid.width)
     centres = np.unique(((np.column_stack([columns, rows]) + 0.5) * scales).round(), axis=0)
     half = np.maximum(scales / 2, 1.5)
     for rim, colour in ((1, (0, 0, 0)), (0, palette.HOTSPOT_COLOUR)):
@@ -124,13 +125,13 @@ def _labels(
     draw: ImageDraw.ImageDraw, content: MapContent, scales: Floats, size: tuple[int, int]
 ) -> None:
     """Name the fires that matter most, where there is room."""
-    taken: list[Any] = []
-    active = [f for f in content.fires if f.properties["status"] in ("new", "growing")]
+    taken: list[shapely.Polygon] = []
+    active = [f for f in content.fires if f.properties.status in ("new", "growing")]
     for fire in active[:_MOST_LABELS]:
         corners = np.column_stack(content.grid.from_lonlat(*shapely.get_coordinates(fire.shape).T))
         (left, top), (right, bottom) = corners.min(0) * scales, corners.max(0) * scales
-        is_new = fire.properties["status"] == "new"
-        text = "NEW " * is_new + fire.properties["id"].partition("-")[2]
+        is_new = fire.properties.status == "new"
+        text = "NEW " * is_new + fire.properties.id.partition("-")[2]
         width = draw.textlength(text, furniture.font(12)) + 8
         x = right + 6 if right + 6 + width < size[0] else left - 6 - width
         y = float(np.clip((top + bottom) / 2 - 9, 0, size[1] - 18))

@@ -9,8 +9,7 @@ from ...algorithms.arrays import Bytes
 from ...algorithms.colouring import colour, level_ndvi
 from ...algorithms.look import BRIGHTNESS_STEP
 from ...algorithms.vegetation import PackedNdvi
-
-CLEAR, FIRE, CLOUD, NOT_OBSERVED = 0, 1, 2, 255  # hotspots.tif
+from ..records.evidence import CLOUD, NOT_OBSERVED
 
 HOTSPOT_COLOUR = (255, 221, 0)
 CLOUD_COLOUR = (226, 234, 244)

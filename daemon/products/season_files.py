@@ -1,20 +1,15 @@
 """The files of a season's map."""
 
-from datetime import date
-
 import numpy as np
 
+from ..records.evidence import NOT_OBSERVED
+from ..records.fires import Burn
 from . import formats
 from .cog import cog
-from .day_files import as_tags, statistics_files, title
 from .maps import MapContent, draw_map
-from .palette import NOT_OBSERVED
+from .provenance import as_tags, title
+from .statistics import statistics_files
 from .views import SeasonView
-
-_BURN_TYPES = {
-    "burn": int, "area_ha": float, "first_day": str, "last_day": str, "ndvi_loss": float,
-    "region": str,
-}  # fmt: skip
 
 
 def season_statement(area_ha: float | None, burns: int, no_data_fraction: float) -> str:
@@ -27,14 +22,18 @@ def season_statement(area_ha: float | None, burns: int, no_data_fraction: float)
 def season_files(view: SeasonView, extra: dict[str, bytes]) -> dict[str, bytes]:
     """The files by name, with the summary last."""
     summary, grid, tags = view.summary, view.grid, as_tags(view.summary)
-    dates = [date.fromisoformat(day) for day in summary["season_dates"] or ()]
     content = MapContent(
-        title(summary), f"{summary['statement']} Method: {summary['method']}.", grid, view.borders,
-        view.picture, view.burned * (view.burned == NOT_OBSERVED),
-        np.maximum(view.dates, view.burned == 1), (dates[0], dates[1]) if dates else None,
+        title=title(summary),
+        caption=f"{summary.statement} Method: {summary.method}.",
+        grid=grid,
+        borders=view.borders,
+        picture=view.picture,
+        classes=view.burned * (view.burned == NOT_OBSERVED),
+        scars=np.maximum(view.dates, view.burned == 1),
+        dates=summary.season_dates,
         is_season=True,
-    )  # fmt: skip
-    layers: dict[str, formats.Layer] = {"burns": ("MultiPolygon", _BURN_TYPES, view.burns)}
+    )
+    layers = {"burns": formats.VectorLayer("MultiPolygon", Burn, view.burns)}
     return {
         "burned.tif": cog(view.burned, grid, tags, nodata=NOT_OBSERVED, precious=lambda v: v == 1),
         "burn_date.tif": cog(view.dates, grid, tags, precious=lambda v: v > 0),

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from pathlib import PurePath
-from typing import Any
 
 import numpy as np
 import shapely
@@ -10,6 +9,7 @@ import shapely
 from ...state.blobs import sha256
 from ..geo.grid import Grid
 from ..geo.polygons import to_lonlat
+from ..records.summaries import DaySummary
 
 _MEDIA_TYPES = {
     ".tif": "image/tiff; application=geotiff; profile=cloud-optimized",
@@ -29,7 +29,7 @@ def media_type(name: str) -> str:
     return _MEDIA_TYPES[PurePath(name).suffix]
 
 
-def footprint(grid: Grid) -> Any:
+def footprint(grid: Grid) -> shapely.Geometry:
     frame = shapely.segmentize(shapely.box(0, 0, grid.width, grid.height), max(grid.shape) / 16)
     if np.isfinite(grid.to_lonlat(*shapely.get_coordinates(frame).T)).all():
         return to_lonlat(np.array([frame]), grid)[0]
@@ -37,7 +37,7 @@ def footprint(grid: Grid) -> Any:
     return shapely.box(np.nanmin(lon), np.nanmin(lat), np.nanmax(lon), np.nanmax(lat))
 
 
-def assets(files: Mapping[str, bytes]) -> dict[str, Any]:
+def assets(files: Mapping[str, bytes]) -> dict[str, object]:
     return {
         name: {
             "href": f"./{name}",
@@ -50,9 +50,9 @@ def assets(files: Mapping[str, bytes]) -> dict[str, Any]:
     }
 
 
-def item(summary: Mapping[str, Any], grid: Grid, files: Mapping[str, bytes]) -> dict[str, Any]:
-    shape, day = footprint(grid), summary["date"]
-    times = sorted(scene["time"] for scene in summary["passes"] if "T" in scene["time"])
+def item(summary: DaySummary, grid: Grid, files: Mapping[str, bytes]) -> dict[str, object]:
+    shape, day = footprint(grid), summary.date
+    times = sorted(scene.time for scene in summary.passes if "T" in scene.time)
     return {
         "type": "Feature",
         "stac_version": "1.1.0",
@@ -61,13 +61,13 @@ def item(summary: Mapping[str, Any], grid: Grid, files: Mapping[str, bytes]) -> 
         "geometry": shapely.geometry.mapping(shape),
         "bbox": list(shape.bounds),
         "properties": {
-            "title": f"Fire map of {day}" + " (simulated)" * summary["simulated"],
-            "description": summary["statement"],
+            "title": f"Fire map of {day}" + " (simulated)" * summary.simulated,
+            "description": summary.statement,
             "datetime": times[-1] if times else None,
             "start_datetime": times[0] if times else f"{day}T00:00:00Z",
             "end_datetime": times[-1] if times else f"{day}T23:59:59Z",
-            "scarwatch:revision": summary["revision"],
-            "scarwatch:simulated": summary["simulated"],
+            "scarwatch:revision": summary.revision,
+            "scarwatch:simulated": summary.simulated,
         },
         "links": [],
         "assets": assets(files),

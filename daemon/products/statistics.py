@@ -1,24 +1,25 @@
 """Counts and true areas by region and by land-cover class."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
+from msgspec import structs
 
 from ...algorithms.arrays import Bytes, Pixels
-from ..geo.site import OUTSIDE, Site
-from .palette import CLOUD, NOT_OBSERVED
-
-Table = list[dict[str, Any]]
+from ..records.evidence import CLOUD, NOT_OBSERVED
+from ..records.summaries import Coverage, SceneSummary, SeasonSummary, Table
+from ..station.site import OUTSIDE, Site
+from .cog import Raster
+from .formats import as_csv
 
 
 def breakdown(
     site: Site, hotspots: Pixels, areas: Mapping[str, Pixels | None]
-) -> tuple[dict[str, Any], Table, Table]:
+) -> tuple[dict[str, float | None], Table, Table]:
     """Totals, then a row a region, then a row a class. An area of None was not measured."""
     hectares = {name: site.grid.areas_ha(p) for name, p in areas.items() if p is not None}
 
-    def rows(labels: Any, heads: Table) -> Table:
+    def rows(labels: Raster, heads: Table) -> Table:
         columns = {"hotspots": np.bincount(labels.ravel()[hotspots], minlength=len(heads)).tolist()}
         for name, pixels in areas.items():
             if pixels is None:
@@ -31,25 +32,20 @@ def breakdown(
     totals = {k: round(float(hectares[k].sum()), 1) if k in hectares else None for k in areas}
     regions, cover = site.regions, site.cover
     by_region = rows(regions.labels, [{"region": name} for name in (OUTSIDE, *regions.names)])
-    by_class = rows(
-        cover.classes,
-        [
-            {"class": code, "name": name}
-            for code, name in zip(cover.codes, cover.names, strict=True)
-        ],
-    )
+    classes = zip(cover.codes, cover.names, strict=True)
+    by_class = rows(cover.classes, [{"class": code, "name": name} for code, name in classes])
     return totals, by_region[1:] + by_region[:1] if regions.names else [], by_class
 
 
-def coverage(classes: Bytes) -> dict[str, float]:
-    """The shares of the pixels seen clearly, under cloud or snow, and not observed at all."""
-    size = max(classes.size, 1)
-    cloud, unseen = (np.count_nonzero(classes == kind) for kind in (CLOUD, NOT_OBSERVED))
-    return {
-        "observed_fraction": round((classes.size - cloud - unseen) / size, 4),
-        "cloud_fraction": round(cloud / size, 4),
-        "not_observed_fraction": round(unseen / size, 4),
-    }
+def statistics_files(summary: SceneSummary | SeasonSummary) -> dict[str, bytes]:
+    tables = {"regions.csv": summary.regions, "landcover.csv": summary.landcover}
+    return {name: as_csv(list(t[0]), t, summary.simulated) for name, t in tables.items() if t}
+
+
+def coverage(classes: Bytes) -> Coverage:
+    cloud, unseen = (int(np.count_nonzero(classes == kind)) for kind in (CLOUD, NOT_OBSERVED))
+    counts = classes.size - cloud - unseen, cloud, unseen
+    return Coverage(*(round(count / max(classes.size, 1), 4) for count in counts))
 
 
 def add_coverage(by_region: Table, site: Site, classes: Bytes) -> None:
@@ -60,4 +56,5 @@ def add_coverage(by_region: Table, site: Site, classes: Bytes) -> None:
     sizes = np.bincount(labels.ravel(), minlength=len(by_region))
     outside, *inside = np.split(seen.ravel()[order], np.cumsum(sizes)[:-1])
     for row, sampled in zip(by_region, [*inside, outside], strict=False):
-        row |= coverage(sampled) if sampled.size else dict.fromkeys(coverage(sampled))
+        shares = structs.asdict(coverage(sampled))
+        row |= shares if sampled.size else dict.fromkeys(shares)

@@ -2,10 +2,10 @@
 
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import jinja2
 
+from ..records.fires import Fire
 from .day_summary import percent
 
 
@@ -13,8 +13,8 @@ def _hectares(value: float | None) -> str:
     return "n/a" if value is None else f"{value:,.0f}"
 
 
-def _place(fire: dict[str, Any]) -> str:
-    latitude, longitude = fire["latitude"], fire["longitude"]
+def _place(fire: Fire) -> str:
+    latitude, longitude = fire.latitude, fire.longitude
     return f"{abs(latitude):.2f}°{'NS'[latitude < 0]} {abs(longitude):.2f}°{'EW'[longitude < 0]}"
 
 
@@ -32,5 +32,5 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
-def render(template: str, **values: Any) -> bytes:
+def render(template: str, **values: object) -> bytes:
     return _environment().get_template(template).render(values).encode()

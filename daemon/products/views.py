@@ -3,65 +3,54 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
-from typing import Any
+from typing import Generic, TypeVar
 
 from ...algorithms.arrays import Band, Bytes, Days
 from ..geo.grid import Floats, Grid
-from ..geo.site import Site
-from ..hotspots import Hotspot, positions
+from ..records.fires import Burn, Feature, Fire
+from ..records.hotspots import Hotspot, HotspotRow, positions
+from ..records.summaries import SceneSummary, SeasonSummary
+from ..station.site import Site
 
 SOFTWARE = {"name": "scarwatch", "version": version("scarwatch")}
-HOTSPOT_COLUMNS = (
-    "latitude", "longitude", "brightness", "scan", "track", "acq_date", "acq_time", "satellite",
-    "instrument", "confidence", "bright_t31", "frp", "daynight", "source", "region",
-)  # fmt: skip
+S = TypeVar("S", bound=SceneSummary, covariant=True)
 
 
-@dataclass(frozen=True)
-class Feature:
-    properties: dict[str, Any]
-    shape: Any  # in longitude and latitude
-
-
-@dataclass(frozen=True, eq=False)
-class DayView:
-    """`scars` and `fires` are None for a scene on its own, and `picture` for a day with no look."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DayView(Generic[S]):
+    """A scene on its own has no `scars` or `fires`, and a day with no look no `picture`."""
 
     grid: Grid
     borders: list[Floats]
-    summary: dict[str, Any]
+    summary: S
     classes: Bytes
-    hotspots: list[dict[str, Any]]
-    scars: Days | None
-    fires: list[Feature] | None
+    hotspots: list[HotspotRow]
     picture: Bytes | None
+    scars: Days | None = None
+    fires: Sequence[Feature[Fire]] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class SeasonView:
     grid: Grid
     borders: list[Floats]
-    summary: dict[str, Any]
+    summary: SeasonSummary
     burned: Bytes
     dates: Days
     loss: Band
-    burns: list[Feature]
+    burns: list[Feature[Burn]]
     picture: Bytes | None  # may be smaller than the grid
 
 
-def hotspot_records(hotspots: Sequence[Hotspot], site: Site) -> list[dict[str, Any]]:
+def hotspot_rows(hotspots: Sequence[Hotspot], site: Site) -> list[HotspotRow]:
     regions = site.regions.name_at(site.grid.pixels_at(*positions(hotspots)))
+    shared = [name for name in HotspotRow.__struct_fields__ if name in Hotspot.__slots__]
     return [
-        dict(
-            zip(
-                HOTSPOT_COLUMNS,
-                (
-                    h.latitude, h.longitude, h.brightness, h.scan, h.track, h.time[:10],
-                    h.time[11:13] + h.time[14:16], h.satellite, h.instrument, h.confidence,
-                    h.bright_t31, h.frp, h.daynight, h.source, region,
-                ),
-                strict=True,
-            )
+        HotspotRow(
+            **{name: getattr(spot, name) for name in shared},
+            acq_date=spot.time[:10],
+            acq_time=spot.time[11:13] + spot.time[14:16],
+            region=region,
         )
-        for h, region in zip(hotspots, regions, strict=True)
-    ]  # fmt: skip
+        for spot, region in zip(hotspots, regions, strict=True)
+    ]

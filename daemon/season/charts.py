@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib import dates as date_axis
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..geo.grid import Grid
+from ..records.summaries import DayHeadline
 from .mapping import SeasonEvidence
 
 ORANGE, BLUE, GREY = "#d55e00", "#0072b2", "#59636e"
@@ -34,13 +36,13 @@ def png(figure: Figure, simulated: bool) -> bytes:
     return out.getvalue()
 
 
-def _by_date(axes: Any) -> None:
+def _by_date(axes: Axes) -> None:
     locator = date_axis.AutoDateLocator(minticks=2, maxticks=10)  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(date_axis.DateFormatter("%-d %b"))  # type: ignore[no-untyped-call]
 
 
-def dips(days: dict[date, dict[str, Any]]) -> dict[date, str]:
+def dips(days: dict[date, DayHeadline]) -> dict[date, str]:
     """Why each dip happened: "cloud", "missing data" or "both"."""
     causes, first = {}, min(days)
     for day in (first + timedelta(n) for n in range((max(days) - first).days + 1)):
@@ -48,10 +50,10 @@ def dips(days: dict[date, dict[str, Any]]) -> dict[date, str]:
             causes[day] = "missing data"
             continue
         facts, week = days[day], (day + timedelta(n) for n in range(-3, 4))
-        usual = np.median([days[other]["hotspots"] for other in week if other in days])
-        if facts["has_imagery"] and facts["hotspots"] < usual / 2:
-            missing = facts["not_observed_fraction"] > _INCOMPLETE
-            cloudy = facts["cloud_fraction"] > _CLOUDY * (1 - facts["not_observed_fraction"])
+        usual = np.median([days[other].hotspots for other in week if other in days])
+        if facts.has_imagery and facts.hotspots < usual / 2:
+            missing = facts.not_observed_fraction > _INCOMPLETE
+            cloudy = facts.cloud_fraction > _CLOUDY * (1 - facts.not_observed_fraction)
             if cloudy or missing:
                 causes[day] = (
                     "both" if cloudy and missing else "cloud" if cloudy else "missing data"
@@ -63,7 +65,7 @@ def daily(evidence: SeasonEvidence) -> Figure | None:
     if not evidence.days:
         return None
     figure, axes = new_figure(3.2)
-    counts = [facts["hotspots"] for facts in evidence.days.values()]
+    counts = [facts.hotspots for facts in evidence.days.values()]
     axes.bar(list(evidence.days), counts, 1, color=ORANGE)
     causes, below = dips(evidence.days), -0.04 * max(*counts, 1)
     for cause, marker, colour in (
@@ -84,7 +86,7 @@ def monthly(evidence: SeasonEvidence) -> Figure | None:
         return None
     totals: Counter[str] = Counter()
     for day, facts in evidence.days.items():
-        totals[f"{day:%b %Y}"] += facts["hotspots"]
+        totals[f"{day:%b %Y}"] += facts.hotspots
     figure, axes = new_figure(2.4)
     axes.bar_label(axes.bar(list(totals), list(totals.values()), color=ORANGE), fmt="{:,.0f}")
     axes.set(ylabel="Hotspots", ymargin=0.15)
@@ -100,7 +102,7 @@ def cumulative(evidence: SeasonEvidence, grid: Grid) -> Figure | None:
     hot = [areas[ordinals <= day.toordinal()].sum() / 100 for day in days]
     axes.plot(days, hot, "--", color=ORANGE, label="Hotspots")
     if evidence.scars:
-        scars = [(facts["scar_area_ha"] or 0) / 100 for facts in evidence.days.values()]
+        scars = [(facts.scar_area_ha or 0) / 100 for facts in evidence.days.values()]
         axes.plot(days, scars, color=BLUE, label="Confirmed scars")
     axes.set(ylabel="Cumulative area, km²", ylim=(0, None))
     axes.legend(frameon=False)
@@ -122,11 +124,11 @@ def sizes(areas_ha: list[float]) -> Figure | None:
 
 
 def funnel(evidence: SeasonEvidence) -> Figure | None:
-    days = [facts for facts in evidence.days.values() if facts["funnel"]]
+    days = [facts for facts in evidence.days.values() if facts.funnel]
     if not days:
         return None
-    tests = days[-1]["funnel_tests"]
-    counts = np.sum([facts["funnel"] for facts in days if facts["funnel_tests"] == tests], axis=0)
+    tests = days[-1].funnel_tests
+    counts = np.sum([facts.funnel for facts in days if facts.funnel_tests == tests], axis=0)
     figure, axes = new_figure(2.8)
     labels = [f"{number}. {test}" for number, test in enumerate(tests, 1)]
     axes.bar_label(axes.barh(labels, counts, color=BLUE), fmt="{:,.0f}", padding=3)

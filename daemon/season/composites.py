@@ -3,12 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from typing import Any
+from typing import Self
 
 import numpy as np
 
 from ...algorithms.arrays import Band, Bytes, Mask, Pixels, sample
 from ..errors import SeasonError
+from ..readers.burn_inputs import NdviFile
+from ..records.summaries import NdviOrigin
 
 _LATER = timedelta(31)  # further past the post-fire date, leaf fall and snow hide a burn
 _NEXT = timedelta(12)
@@ -21,9 +23,13 @@ class Composite:
     """NDVI, and where it came from. `source` gives each pixel's position in `starts`."""
 
     ndvi: Band
-    origin: list[dict[str, Any]]
+    origin: list[NdviOrigin]
     starts: list[date] = field(default_factory=list)
     source: Bytes | None = None
+
+    @classmethod
+    def of_file(cls, file: NdviFile) -> Self:
+        return cls(file.values, [NdviOrigin(file.origin.name, file.origin.sha256)])
 
     def too_late(self, pixels: Pixels, ordinals: Pixels) -> Mask:
         """Hotspots on or after the first day of their pixel's composite.
@@ -98,6 +104,6 @@ def _fill(
             np.copyto(result.source, len(result.starts), where=takes & gaps)
             result.starts.append(start)
             share = round(int(np.count_nonzero(takes)) / total, 6)
-            result.origin.append({"composite": start.isoformat(), "share": share})
+            result.origin.append(NdviOrigin(composite=start.isoformat(), share=share))
             gaps &= ~takes
     return result if result.starts else None

@@ -6,7 +6,9 @@ from ...state import days, products, seasons
 from ...state.blobs import sha256
 from ..errors import ScarwatchError
 from ..products.revisions import next_revision, publish, record_revision
-from ..station import Station, digest
+from ..records.plain import digest, plain, recast
+from ..records.summaries import SeasonHeadline
+from ..station import Station
 from .due import season_end, unmapped
 
 log = structlog.get_logger()
@@ -49,22 +51,28 @@ def make_season_map(station: Station, season: int) -> products.Product:
     mapped = map_season(evidence, station.site, config, config.season.method)
     summary, over = mapped.view.summary, station.clock() >= season_end(config, season)
     if not over:
-        summary["notes"].append("The season is not over, so this map is provisional.")
-    news = digest([sha256(mapped.view.burned.tobytes()), summary["hotspots"], over])
+        summary.notes.append("The season is not over, so this map is provisional.")
+    news = digest([sha256(mapped.view.burned.tobytes()), summary.hotspots, over])
     whole = digest([news, summary])
     files = {}
     if revision := next_revision(station, "season", name, whole):
-        summary["revision"] = revision
+        summary.revision = revision
         page = {"report.html": report(mapped, evidence)}
         files = ledger.blobs.put_all(season_files(mapped.view, page))
 
     with ledger.transaction():
         if revision:
-            keys = ("simulated", "statement", "burned_area_ha", "method")
             product = products.Product(
-                "season", name, revision, whole, news, station.clock(), station.clock(), False,
-                {key: summary[key] for key in keys},
-            )  # fmt: skip
+                kind="season",
+                name=name,
+                revision=revision,
+                digest=whole,
+                news=news,
+                acquired=station.clock(),
+                committed=station.clock(),
+                published=False,
+                headline=plain(recast(summary, SeasonHeadline)),
+            )
             newest = days.newest(ledger)
             # A first start on an archive maps every season in it, but sends only the latest.
             backlog = ledger.meta("backlog_until") and newest and season < newest.season
@@ -73,7 +81,7 @@ def make_season_map(station: Station, season: int) -> products.Product:
             seasons.mapped(ledger, season)
     publish(station)
     if revision:
-        log.info("season mapped", season=season, revision=revision, statement=summary["statement"])
+        log.info("season mapped", season=season, revision=revision, statement=summary.statement)
     stored = products.find(ledger, "season", name)
     assert stored
     return stored

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from datetime import date
-from typing import Any
 
 import numpy as np
 
@@ -14,19 +13,27 @@ from ...algorithms.synergy import BurnMap, hands, mhands
 from ...algorithms.vegetation import pack_ndvi
 from ..config import Config
 from ..geo.polygons import outline, to_lonlat
-from ..geo.site import Site
 from ..products.maps import resized
-from ..products.palette import NOT_OBSERVED, false_colour
+from ..products.palette import false_colour
 from ..products.season_files import season_statement
 from ..products.statistics import breakdown
-from ..products.views import SOFTWARE, Feature, SeasonView
+from ..products.views import SOFTWARE, SeasonView
+from ..records.evidence import NOT_OBSERVED
+from ..records.fires import Burn, Feature
+from ..records.passes import InputFile
+from ..records.summaries import DayHeadline, NdviOrigin, SeasonSummary
+from ..station.site import Site
 from .composites import Composite
 
 METHODS = ("published", "mhands", "robust")
 _PICTURE_WIDTH = 1200
+_TOO_LATE = (
+    "{:,} hotspots came too late for the post-fire composite, so their burns may be missing. A "
+    "later post_fire date would take them in."
+)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, kw_only=True)
 class SeasonEvidence:
     """`hotspots` has a pixel once for each day of detection; `ordinals` are those days, or 0.
 
@@ -37,10 +44,10 @@ class SeasonEvidence:
     dates: tuple[date, date] | None
     hotspots: Pixels
     ordinals: Pixels
-    pair: Callable[[bool], tuple[Composite, Composite]] | None
-    inputs: list[dict[str, str]]
+    pair: Callable[[bool], tuple[Composite, Composite]] | None = None
+    inputs: list[InputFile]
     simulated: bool
-    days: dict[date, dict[str, Any]] = field(default_factory=dict)  # each day's headline
+    days: dict[date, DayHeadline] = field(default_factory=dict)
     scars: tuple[Pixels, Pixels] | None = None  # pixels and ordinals
     differencing: Pixels | None = None
     notes: list[str] = field(default_factory=list)
@@ -83,7 +90,7 @@ def map_season(evidence: SeasonEvidence, site: Site, config: Config, method: str
     grid, hot = site.grid, paint(evidence.hotspots, site.grid.shape)
     raster, loss = np.full(grid.shape, NOT_OBSERVED, np.uint8), np.zeros(grid.shape, np.float32)
     outcomes: dict[str, Outcome] = {}
-    facts: dict[str, Any] = {"pre": [], "post": [], "hotspots_too_late": 0}
+    origins, late = (list[NdviOrigin](), list[NdviOrigin]()), 0
     picture, burned = None, np.zeros(0, np.int64)
     for names in (METHODS[:2], METHODS[2:]) if evidence.pair else ():
         assert evidence.pair
@@ -96,8 +103,7 @@ def map_season(evidence: SeasonEvidence, site: Site, config: Config, method: str
                 raster *= np.isnan(result.change) & site.cover.burnable
                 raster.ravel()[burned], loss.ravel()[burned] = 1, -result.change.ravel()[burned]
                 late = int(post.too_late(evidence.hotspots, evidence.ordinals).sum())
-                facts = {"pre": pre.origin, "post": post.origin, "hotspots_too_late": late}
-                picture = _picture(post.ndvi)
+                origins, picture = (pre.origin, post.origin), _picture(post.ndvi)
             del result  # one method's rasters at a time
         del pre, post
 
@@ -107,9 +113,49 @@ def map_season(evidence: SeasonEvidence, site: Site, config: Config, method: str
     of_year = [date.fromordinal(day).timetuple().tm_yday if day else 0 for day in days.tolist()]
     dates.ravel()[burned] = np.array(of_year, np.uint16)[which]
     burns = _burns(burned, ordinals, loss, site)
-    summary = _summary(evidence, site, config, method, outcomes, facts, raster, len(burns))
+    totals, by_region, by_class = breakdown(
+        site, evidence.hotspots, _areas(evidence, outcomes, method)
+    )
+    no_data = round(np.count_nonzero(raster == NOT_OBSERVED) / raster.size, 4)
+    rules = config.rules.robust_hands if method == "robust" else config.rules.hands
+    summary = SeasonSummary(
+        season=evidence.season,
+        season_dates=evidence.dates,
+        station=config.station.name,
+        simulated=evidence.simulated,
+        statement=season_statement(totals["burned_area_ha"], len(burns), no_data),
+        method=method,
+        burned_area_ha=totals.pop("burned_area_ha"),
+        burns=len(burns),
+        no_data_fraction=no_data,
+        hotspots=evidence.hotspots.size,
+        pre=origins[0],
+        post=origins[1],
+        hotspots_too_late=late,
+        steps=outcomes[method].counts if outcomes else {},
+        areas=totals,
+        notes=evidence.notes + [_TOO_LATE.format(late)] * bool(late),
+        regions=by_region,
+        landcover=by_class,
+        inputs=evidence.inputs,
+        parameters={"hands": asdict(rules), "landcover": site.cover.source},
+        software=SOFTWARE,
+    )
     view = SeasonView(grid, site.borders, summary, raster, dates, loss, burns, picture)
     return MappedSeason(view, outcomes, ordinals)
+
+
+def _areas(
+    evidence: SeasonEvidence, outcomes: dict[str, Outcome], method: str
+) -> dict[str, Pixels | None]:
+    maps = {name: outcomes[name].burned if outcomes else None for name in METHODS}
+    return {
+        "burned_area_ha": maps[method],
+        "hotspot_area_ha": distinct(evidence.hotspots),
+        "differencing_ha": evidence.differencing,
+        **{f"{name}_ha": pixels for name, pixels in maps.items()},
+        "daily_scars_ha": evidence.scars[0] if evidence.scars else None,
+    }
 
 
 def _picture(ndvi: Band) -> Bytes:
@@ -130,7 +176,7 @@ def _burn_dates(burned: Pixels, evidence: SeasonEvidence, site: Site) -> Pixels:
     return np.asarray(dated)
 
 
-def _burns(burned: Pixels, ordinals: Pixels, loss: Band, site: Site) -> list[Feature]:
+def _burns(burned: Pixels, ordinals: Pixels, loss: Band, site: Site) -> list[Feature[Burn]]:
     """Each connected burn, the largest first."""
     pixels, labels = clusters(paint(burned, site.grid.shape), burned)
     areas = np.bincount(labels, site.grid.areas_ha(pixels))
@@ -140,64 +186,13 @@ def _burns(burned: Pixels, ordinals: Pixels, loss: Band, site: Site) -> list[Fea
     for number, index in enumerate(np.argsort(-areas, kind="stable").tolist(), 1):
         days = ordinals[np.searchsorted(burned, groups[index])]
         first, last = (str(date.fromordinal(int(d))) if d else "" for d in (days.min(), days.max()))
-        properties = {
-            "burn": number,
-            "area_ha": round(float(areas[index]), 1),
-            "first_day": first,
-            "last_day": last,
-            "ndvi_loss": round(float(loss.ravel()[groups[index]].mean()), 3),
-            "region": site.regions.commonest(groups[index]),
-        }
-        burns.append(Feature(properties, shapes[index]))
-    return burns
-
-
-def _summary(
-    evidence: SeasonEvidence,
-    site: Site,
-    config: Config,
-    method: str,
-    outcomes: dict[str, Outcome],
-    facts: dict[str, Any],
-    raster: Bytes,
-    burns: int,
-) -> dict[str, Any]:
-    maps = {name: outcomes[name].burned if outcomes else None for name in METHODS}
-    areas = {
-        "burned_area_ha": maps[method],
-        "hotspot_area_ha": distinct(evidence.hotspots),
-        "differencing_ha": evidence.differencing,
-        **{f"{name}_ha": pixels for name, pixels in maps.items()},
-        "daily_scars_ha": evidence.scars[0] if evidence.scars else None,
-    }
-    totals, by_region, by_class = breakdown(site, evidence.hotspots, areas)
-    no_data = round(np.count_nonzero(raster == NOT_OBSERVED) / raster.size, 4)
-    notes = list(evidence.notes)
-    if late := facts["hotspots_too_late"]:
-        notes.append(
-            f"{late:,} hotspots came too late for the post-fire composite, so their burns may be "
-            "missing. A later post_fire date would take them in."
+        burn = Burn(
+            burn=number,
+            area_ha=round(float(areas[index]), 1),
+            first_day=first,
+            last_day=last,
+            ndvi_loss=round(float(loss.ravel()[groups[index]].mean()), 3),
+            region=site.regions.commonest(groups[index]),
         )
-    rules = config.rules.robust_hands if method == "robust" else config.rules.hands
-    return {
-        "season": evidence.season,
-        "season_dates": [str(day) for day in evidence.dates] if evidence.dates else None,
-        "revision": 1,
-        "station": config.station.name,
-        "simulated": evidence.simulated,
-        "statement": season_statement(totals["burned_area_ha"], burns, no_data),
-        "method": method,
-        "burned_area_ha": totals.pop("burned_area_ha"),
-        "burns": burns,
-        "no_data_fraction": no_data,
-        "hotspots": evidence.hotspots.size,
-        **facts,
-        "steps": outcomes[method].counts if outcomes else {},
-        "areas": totals,
-        "notes": notes,
-        "regions": by_region,
-        "landcover": by_class,
-        "inputs": evidence.inputs,
-        "parameters": {"hands": asdict(rules), "landcover": site.cover.source},
-        "software": SOFTWARE,
-    }
+        burns.append(Feature(burn, shapes[index]))
+    return burns

@@ -4,8 +4,10 @@ from datetime import date
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
@@ -31,7 +33,9 @@ def _height(mapped: MappedSeason, width: float) -> float:
     return float(np.clip(width * grid.height / grid.width, 2.2, 6.5))
 
 
-def _show(axes: Any, mapped: MappedSeason, pixels: Pixels, values: Any, **style: Any) -> Any:
+def _show(
+    axes: Axes, mapped: MappedSeason, pixels: Pixels, values: Pixels, **style: Any
+) -> AxesImage:
     """Draw sparse pixels. Where several share a dot, the last one shows."""
     grid = mapped.view.grid
     step = -(-max(grid.shape) // _DOTS)
@@ -47,7 +51,7 @@ def _show(axes: Any, mapped: MappedSeason, pixels: Pixels, values: Any, **style:
     return shown
 
 
-def _plain(axes: Any) -> None:
+def _plain(axes: Axes) -> None:
     axes.set(xticks=[], yticks=[], facecolor="#f1f3f5")
     axes.spines[:].set_visible(False)
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from matplotlib.figure import Figure
 
-from ..products.day_files import title
+from ..products.provenance import title
 from ..products.templating import render
 from . import charts, plates
 from .mapping import MappedSeason, SeasonEvidence
@@ -29,7 +29,7 @@ def report(mapped: MappedSeason, evidence: SeasonEvidence) -> bytes:
         "cumulative": lambda: charts.cumulative(evidence, grid),
         "evolution": lambda: plates.evolution(mapped, evidence),
         "frequency": lambda: plates.frequency(mapped, evidence),
-        "sizes": lambda: charts.sizes([burn.properties["area_ha"] for burn in view.burns]),
+        "sizes": lambda: charts.sizes([burn.properties.area_ha for burn in view.burns]),
         "funnel": lambda: charts.funnel(evidence),
         "steps": lambda: plates.steps(mapped),
     }
@@ -38,7 +38,5 @@ def report(mapped: MappedSeason, evidence: SeasonEvidence) -> bytes:
         for name, draw in drawings.items()
         if (figure := draw())
     }
-    return render(
-        "report.html", title=title(view.summary), summary=view.summary, figures=figures,
-        methods=_COLUMNS,
-    )  # fmt: skip
+    told = {"title": title(view.summary), "summary": view.summary, "methods": _COLUMNS}
+    return render("report.html", figures=figures, **told)

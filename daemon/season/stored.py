@@ -9,16 +9,17 @@ import numpy as np
 from ...algorithms.arrays import Band, Pixels
 from ...algorithms.vegetation import NO_NDVI, fell_in_all, unpack_ndvi
 from ...state import days, inputs, products, seasons
-from ...state.codec import decode_array
+from ..config.calendar import composite_start, numbered_day
 from ..config.model import CompositeFiles
-from ..daily.scars import stored_scars
 from ..errors import SeasonError
-from ..retention import pass_ndvi
-from ..seasons import composite_start, numbered_day
+from ..readers.burn_inputs import read_ndvi
+from ..records.passes import InputFile, PassFacts
+from ..records.plain import recast
+from ..records.summaries import DayHeadline
 from ..station import Station
+from ..station.layers import pass_ndvi, stored_scars
 from .composites import Composite, choose_pair
 from .mapping import SeasonEvidence
-from .user_files import read_ndvi
 
 
 class StoredComposites:
@@ -41,7 +42,7 @@ class StoredComposites:
         best = np.full(self._shape, NO_NDVI, np.int16)
         for season in (first_season, first_season + 1):
             if blob := seasons.composites(self._ledger, season).get(start):
-                np.maximum(best, decode_array(self._ledger.blobs.get(blob)), out=best)
+                np.maximum(best, self._ledger.blobs.array(blob), out=best)
         for scene in self._live:
             if composite_start(scene.day) == start:
                 np.maximum(best, pass_ndvi(self._ledger, scene), out=best)
@@ -58,20 +59,23 @@ def season_evidence(station: Station, season: int) -> SeasonEvidence:
             f"{ledger.state} has no day from {first} to {last}. Process that season's files, or "
             f"choose another (seasons with data: {known})"
         )
-    fire_pixels = [decode_array(ledger.read_layer(d.owner, "fire_pixels") or b"") for d in own]
+    fire_pixels = [ledger.blobs.array(ledger.layers(d.owner)["fire_pixels"]) for d in own]
     daily = {p.name: p.headline for p in products.of_kind(ledger, "daily")}
-    headlines = {day.day: daily[str(day.day)] for day in own}
-    passes = inputs.passes(ledger, first, last)
+    headlines = {day.day: recast(daily[str(day.day)], DayHeadline) for day in own}
+    passes = [recast(scene.facts, PassFacts) for scene in inputs.passes(ledger, first, last)]
     tables = {(t.origin, t.sha256) for day in own for t in inputs.tables(ledger, day.day)}
 
     evidence = SeasonEvidence(
-        season, (first, last), np.concatenate(fire_pixels),
-        np.repeat([day.day.toordinal() for day in own], [p.size for p in fire_pixels]), None,
-        [file for scene in passes for file in scene.facts["inputs"]]
-        + [{"name": name, "sha256": sha256} for name, sha256 in sorted(tables)],
-        any(headline["simulated"] for headline in headlines.values()), headlines,
-    )  # fmt: skip
-    if (scars := stored_scars(station, ledger.layers(own[-1].owner))) is not None:
+        season=season,
+        dates=(first, last),
+        hotspots=np.concatenate(fire_pixels),
+        ordinals=np.repeat([day.day.toordinal() for day in own], [p.size for p in fire_pixels]),
+        inputs=[file for scene in passes for file in scene.inputs]
+        + [InputFile(*table) for table in sorted(tables)],
+        simulated=any(headline.simulated for headline in headlines.values()),
+        days=headlines,
+    )
+    if (scars := stored_scars(ledger, ledger.layers(own[-1].owner))) is not None:
         ordinals = scars["day"].astype(np.int64) + numbered_day(0, season).toordinal()
         evidence.scars = scars["pixel"], ordinals
     if (standing := seasons.find(ledger, season)) and standing.needs_rebuild:
@@ -97,7 +101,7 @@ def _pair(
             return None
         ndvi = read_ndvi(path, station.site.grid)
         evidence.simulated |= ndvi.simulated
-        return Composite(ndvi.values, [ndvi.origin])
+        return Composite.of_file(ndvi)
 
     assert evidence.season is not None
     season, calendar = evidence.season, station.config.season.calendar
@@ -112,15 +116,19 @@ def _pair(
             f"under [season.composites.{season}]"
         )
     pre, post = choose_pair(
-        this_season, last_season, composite_start(calendar.post_fire_day(season)),
-        partial(composites.load, season - 1), station.site.cover.burnable,
-        (given(files.pre), given(files.post)), deep,
-    )  # fmt: skip
+        this_season=this_season,
+        last_season=last_season,
+        post_fire=composite_start(calendar.post_fire_day(season)),
+        load=partial(composites.load, season - 1),
+        forest=station.site.cover.burnable,
+        given=(given(files.pre), given(files.post)),
+        deep=deep,
+    )
     year_before = calendar.first_day(season - 1), calendar.last_day(season - 1)
-    earlier = inputs.passes(station.ledger, *year_before)
-    earlier = [scene for scene in earlier if composite_start(scene.day) in pre.starts]
-    evidence.simulated |= any(scene.facts["simulated"] for scene in earlier)
-    used = [file for scene in earlier for file in scene.facts["inputs"]]
+    passes = inputs.passes(station.ledger, *year_before)
+    earlier = [recast(p.facts, PassFacts) for p in passes if composite_start(p.day) in pre.starts]
+    evidence.simulated |= any(scene.simulated for scene in earlier)
+    used = [file for scene in earlier for file in scene.inputs]
     evidence.inputs += [file for file in used if file not in evidence.inputs]
     return pre, post
 

@@ -13,7 +13,7 @@ from ...state import days, files, ledger, outbox, products
 from ...state.locks import sole_writer
 from ..errors import ConfigError, ScarwatchError
 from ..season.due import unmapped
-from ..service import Service
+from ..service.loop import Service
 from .files import boreal_grid, write_districts, write_mosaic, write_raster
 from .world import World
 

@@ -27,14 +27,27 @@ def boreal_grid(shape: Shape) -> Grid:
     return Grid(pyproj.CRS(3978).to_wkt(), corner, width, height)
 
 
-def write_raster(path: Path, bands: Any, grid: Grid, nodata: Any = None, **facts: Any) -> None:
+def write_raster(
+    path: Path, bands: NDArray[Any], grid: Grid, nodata: float | None = None, **facts: object
+) -> None:
     """Under a temporary name first, as a careful station does."""
     bands, partial = bands.reshape(-1, *grid.shape), path.with_name(f".{path.name}.part")
     with rasterio.open(
-        partial, "w", driver="GTiff", width=grid.width, height=grid.height, count=len(bands),
-        dtype=bands.dtype, crs=grid.crs, transform=grid.transform, nodata=nodata,
-        tiled=True, compress="deflate", predictor=2, num_threads="ALL_CPUS",
-    ) as dataset:  # fmt: skip
+        partial,
+        "w",
+        driver="GTiff",
+        width=grid.width,
+        height=grid.height,
+        count=len(bands),
+        dtype=bands.dtype,
+        crs=grid.crs,
+        transform=grid.transform,
+        nodata=nodata,
+        tiled=True,
+        compress="deflate",
+        predictor=2,
+        num_threads="ALL_CPUS",
+    ) as dataset:
         for name, value in facts.items():
             setattr(dataset, name, value)
         dataset.update_tags(SIMULATED="true")

@@ -76,10 +76,8 @@ class World:
 
     def day(self, day: date) -> SimulatedDay:
         rng = self._rng(_DAY, day.toordinal())
-        ground = surface_on(
-            rng, day, self._land, self._burned_on, self._cut_on,
-            self._severity, self._lateness(day.year),
-        ).shifted(*rng.normal(0, self.jitter, 2))  # fmt: skip
+        history = self._burned_on, self._cut_on, self._severity, self._lateness(day.year)
+        ground = surface_on(rng, day, self._land, *history).shifted(*rng.normal(0, self.jitter, 2))
         return SimulatedDay(day, *observe(rng, day, ground, self._relief, self._cloud_depth(day)))
 
     def days(self, first: date, last: date) -> Iterator[SimulatedDay]:

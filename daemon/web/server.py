@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import waitress
 from waitress import wasyncore
@@ -20,13 +19,19 @@ _SPARE_THREADS = 4  # that page requests can never take from /metrics and the pr
 @contextmanager
 def serving(config: Callable[[], Config], health: Health, clock: Clock) -> Iterator[str]:
     """Serve until the block ends, and give the page's address."""
-    listen, sockets = config().http.listen, dict[int, Any]()
+    listen, sockets = config().http.listen, dict[int, object]()
     try:
         server = waitress.create_server(
-            make_app(config, health, clock), sockets, listen=listen,
-            threads=PAGE_REQUESTS + _SPARE_THREADS, ident="scarwatch", channel_timeout=30,
-            max_request_body_size=1024, connection_limit=500, asyncore_use_poll=True,
-        )  # fmt: skip
+            make_app(config, health, clock),
+            sockets,
+            listen=listen,
+            threads=PAGE_REQUESTS + _SPARE_THREADS,
+            ident="scarwatch",
+            channel_timeout=30,
+            max_request_body_size=1024,
+            connection_limit=500,
+            asyncore_use_poll=True,
+        )
     except (OSError, ValueError) as error:
         raise ScarwatchError(
             f"cannot listen on {listen} ({error}). Free the port, or change `http.listen`"

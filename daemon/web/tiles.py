@@ -4,7 +4,6 @@ import io
 import threading
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import rasterio
@@ -14,6 +13,8 @@ from rasterio.windows import Window
 from scipy import ndimage
 
 from ..products import palette
+from ..products.cog import Raster
+from ..records.evidence import FIRE
 
 SOURCES = {
     "image": "image.tif", "sky": "hotspots.tif", "hotspots": "hotspots.tif", "scars": "scars.tif"
@@ -35,7 +36,7 @@ def tile(
         return out.getvalue()
 
 
-def _read(path: Path, level: int, x: int, y: int) -> Any:
+def _read(path: Path, level: int, x: int, y: int) -> Raster | None:
     options = {"overview_level": min(level, 32) - 1} if level else {}
     try:
         with (
@@ -45,14 +46,13 @@ def _read(path: Path, level: int, x: int, y: int) -> Any:
             width, height = dataset.width - x * _SIZE, dataset.height - y * _SIZE
             if min(width, height) <= 0:
                 return None
-            return dataset.read(
-                window=Window(x * _SIZE, y * _SIZE, min(width, _SIZE), min(height, _SIZE))
-            )
+            window = Window(x * _SIZE, y * _SIZE, min(width, _SIZE), min(height, _SIZE))
+            return np.asarray(dataset.read(window=window))
     except RasterioError:  # no such level, or a newer revision has just replaced the file
         return None
 
 
-def _paint(bands: Any, layer: str, level: int, dates: tuple[date, date]) -> Any:
+def _paint(bands: Raster, layer: str, level: int, dates: tuple[date, date]) -> Raster:
     values = bands[0]
     if layer == "image":
         return np.dstack([*bands, np.full(values.shape, 255, np.uint8)])
@@ -60,7 +60,7 @@ def _paint(bands: Any, layer: str, level: int, dates: tuple[date, date]) -> Any:
         return palette.sky_overlay(values)
     if layer == "scars":
         return np.dstack([palette.scar_colours(*dates)[values], (values > 0) * np.uint8(255)])
-    dots, fire = np.zeros((*values.shape, 4), np.uint8), values == palette.FIRE
+    dots, fire = np.zeros((*values.shape, 4), np.uint8), values == FIRE
     if level:  # zoomed out, a single dot would be lost
         fire = ndimage.maximum_filter(fire, 3)
         dots[ndimage.maximum_filter(fire, 3)] = (0, 0, 0, 255)

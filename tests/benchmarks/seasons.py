@@ -6,8 +6,8 @@ import numpy as np
 
 from scarwatch import algorithms as alg
 from scarwatch.algorithms.vegetation import NO_NDVI, pack_ndvi, unpack_ndvi
+from scarwatch.daemon.config.calendar import composite_start
 from scarwatch.daemon.season.composites import choose_pair
-from scarwatch.daemon.seasons import composite_start
 
 
 def dice(found, truth):

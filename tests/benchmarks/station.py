@@ -15,7 +15,7 @@ import numpy as np
 import psutil
 import rasterio
 
-from scarwatch.daemon.geo.landcover import file_hash
+from scarwatch.daemon.geo.rasters import file_hash
 from scarwatch.daemon.simulation.files import boreal_grid, write_districts, write_raster
 
 from . import canada

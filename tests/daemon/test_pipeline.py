@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from scarwatch import algorithms as alg
-from scarwatch.daemon.retention import forget_old_seasons
+from scarwatch.daemon.daily.retention import forget_old_seasons
 from scarwatch.daemon.station import open_station
 from support import scenes
 from support.scenes import FLAME, SPOT, bands, mosaic, read, spreading
@@ -111,7 +111,9 @@ def test_an_interrupted_rebuild_must_be_finished_first(new_station, monkeypatch)
     station.feed(*range(6))
     before = station.meaning()
     with monkeypatch.context() as patch:
-        patch.setattr("scarwatch.daemon.rebuilding.process", Mock(side_effect=OSError("cut")))
+        patch.setattr(
+            "scarwatch.daemon.service.rebuilding.process", Mock(side_effect=OSError("cut"))
+        )
         station.command("rebuild", 2019, station.inbox, code=1)
     assert "was interrupted" in station.process(station.inbox, code=1).err
     station.command("rebuild", 2019, station.inbox)

@@ -15,12 +15,13 @@ from pathlib import Path
 os.environ["NUMBA_THREADING_LAYER"] = "workqueue"  # the one that survives a fork
 os.environ["NUMBA_NUM_THREADS"] = "1"
 
-from scarwatch.daemon import pipeline, warmup
+from scarwatch.daemon import pipeline
 from scarwatch.daemon.config import load_config
 from scarwatch.daemon.delivery.courier import couriers_for
-from scarwatch.daemon.ingest.intake import Intake
 from scarwatch.daemon.ingest.isolation import reader
+from scarwatch.daemon.ingest.register import Register
 from scarwatch.daemon.monitoring.logs import configure_logging
+from scarwatch.daemon.service import warmup
 from scarwatch.daemon.station import open_station
 from scarwatch.state import backup, durable, ledger
 from support.stations import hashes
@@ -56,7 +57,7 @@ def run(folder, files, fatal=0):
     try:
         arm(fatal)
         with open_station(load_config(folder / "station.toml"), deliver=True) as station:
-            pipeline.process(station, Intake(station), files)
+            pipeline.process(Register(station), files, watching=True)
             for courier in couriers_for(station.config, station.clock):
                 courier.deliver_due(station.ledger)
     except BaseException:

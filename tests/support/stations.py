@@ -16,7 +16,7 @@ from pathlib import Path
 import httpx
 
 from scarwatch.daemon.config import load_config
-from scarwatch.daemon.service import Service
+from scarwatch.daemon.service.loop import Service
 from scarwatch.state import ledger
 
 from . import scenes

@@ -3,7 +3,7 @@ import pytest
 
 from scarwatch.daemon import pipeline
 from scarwatch.daemon.errors import ConfigError
-from scarwatch.daemon.ingest.intake import Intake
+from scarwatch.daemon.ingest.register import Register
 from scarwatch.daemon.monitoring.passes import check_passes
 from scarwatch.daemon.monitoring.schedule import read_schedule
 from scarwatch.daemon.monitoring.status import station_status
@@ -20,13 +20,13 @@ def at(station, moment, *files):
     """Start, take the files, check the passes and stop: every step here is also a restart."""
     clock = Clock(moment)
     with open_station(station.settings(), clock=clock) as opened:
-        pipeline.process(opened, Intake(opened), list(files))
+        pipeline.process(Register(opened), list(files))
         fault = check_passes(opened)
         record = [
             (f"{e.day:%m-%d} {e.satellite}".strip(), e.status)
             for e in expected.since(opened.ledger)
         ]
-    return record, station_status(station.settings(), clock())["passes"]["recently_missed"], fault
+    return record, station_status(station.settings(), clock()).passes.recently_missed, fault
 
 
 def schedule(path, *passes):

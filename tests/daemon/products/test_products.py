@@ -11,8 +11,8 @@ import shapely
 from PIL import Image
 
 from scarwatch.daemon.geo.grid import Grid, transformer
-from scarwatch.daemon.geo.landcover import file_hash
 from scarwatch.daemon.geo.polygons import to_lonlat
+from scarwatch.daemon.geo.rasters import file_hash
 from scarwatch.daemon.products.cog import cog
 from scarwatch.daemon.products.palette import HOTSPOT_COLOUR
 from scarwatch.daemon.simulation.files import boreal_grid

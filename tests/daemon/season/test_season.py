@@ -1,5 +1,6 @@
 import json
 from datetime import date
+from types import SimpleNamespace
 
 import numpy as np
 import pyogrio
@@ -90,12 +91,8 @@ def test_a_season_that_cannot_be_mapped_says_why(new_station):
 
 def test_dips_are_put_down_to_cloud_missing_data_or_both():
     def day(hotspots, cloud=0.0, unseen=0.0):
-        return {
-            "hotspots": hotspots,
-            "cloud_fraction": cloud,
-            "not_observed_fraction": unseen,
-            "has_imagery": True,
-        }
+        shares = {"cloud_fraction": cloud, "not_observed_fraction": unseen}
+        return SimpleNamespace(hotspots=hotspots, has_imagery=True, **shares)
 
     days = {date(2019, 6, n): day(100, 0.9) for n in range(1, 30) if n != 26}
     days |= {

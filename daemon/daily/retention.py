@@ -1,0 +1,68 @@
+"""Keep disk use bounded: seal days beyond the rewind window, and forget old seasons."""
+
+import shutil
+from datetime import timedelta
+from itertools import islice, pairwise
+
+import numpy as np
+import structlog
+
+from ...state import cleanup, days, inputs, outbox, seasons
+from ...state.codec import encode_array
+from ...state.ledger import Ledger
+from ..config.calendar import composite_start
+from ..station import Station
+from ..station.layers import pass_ndvi
+from .scars import MEMORY
+
+log = structlog.get_logger()
+
+_KEPT_FOR_THE_SEASON = ("sky", "hotspots")
+
+
+def seal_old_days(station: Station) -> None:
+    """Fold the NDVI of days that can no longer be rewound into their composites, and let go."""
+    ledger, window = station.ledger, timedelta(station.config.retention.rewind_days)
+    if (newest := days.newest(ledger)) and (old := days.to_seal(ledger, newest.day - window)):
+        with ledger.transaction():
+            for day in old:
+                days.seal(ledger, day, MEMORY)
+    for scene in inputs.passes_with_layer(ledger, "ndvi"):
+        day_of_pass = days.find(ledger, scene.day)
+        if day_of_pass and day_of_pass.sealed and not day_of_pass.stale:
+            _fold(ledger, scene, day_of_pass.season)
+    cleanup.delete_released(ledger)
+
+
+def _fold(ledger: Ledger, scene: inputs.Pass, season: int) -> None:
+    start, best = composite_start(scene.day), pass_ndvi(ledger, scene)
+    if stored := seasons.composites(ledger, season).get(start):
+        np.maximum(best, ledger.blobs.array(stored), out=best)
+    blob, layers = ledger.blobs.put(encode_array(best)), ledger.layers(scene.owner)
+    with ledger.transaction():
+        seasons.set_composite(ledger, season, start, blob)
+        ledger.set_layers(scene.owner, {name: layers[name] for name in _KEPT_FOR_THE_SEASON})
+
+
+def forget_old_seasons(station: Station) -> None:
+    """Oldest first, and never one that an agency is still owed or that the next map needs."""
+    ledger, calendar = station.ledger, station.config.season.calendar
+    known, keep = seasons.every(ledger), station.config.retention.seasons
+    for season, following in islice(pairwise(known), max(len(known) - keep, 0)):
+        own = days.of_season(ledger, season.season)
+        first, last = own[0].day, own[-1].day
+        owed = any(str(first) <= row.name <= str(last) for row in outbox.pending(ledger))
+        unmapped = [
+            s for s in (season, following) if s.version and s.mapped != s.version and not s.error
+        ]
+        if owed or unmapped or any(day.stale for day in own):
+            return
+        for day in own:
+            shutil.rmtree(
+                station.config.station.products / "daily" / str(day.day), ignore_errors=True
+            )
+        with ledger.transaction():
+            last = max(last, calendar.first_day(season.season + 1) - timedelta(1))
+            cleanup.forget_season(ledger, season.season, first, last)
+        cleanup.delete_released(ledger)
+        log.info("season removed by retention", season=season.season)

@@ -1,0 +1,60 @@
+"""Find the fires in a scene, on its own pixels, since any resampling could lose one."""
+
+from dataclasses import dataclass
+
+from ...algorithms.contextual import igbp
+from ...algorithms.fixed_threshold import cfda
+from ..config import Config
+from ..errors import InputError
+from ..geo.grid import Grid
+from ..geo.landcover import land_cover
+from ..readers.imagery.scene import Reading
+from ..readers.imagery.sources import Source
+from ..records.hotspots import Hotspot
+
+_MOST_HOTSPOTS = 500_000  # tracking millions would exhaust the service's memory at every start
+
+
+@dataclass(frozen=True)
+class Found:
+    hotspots: list[Hotspot]
+    funnel: list[int]
+
+
+def detect(reading: Reading, source: Source, config: Config, grid: Grid) -> Found:
+    """`grid` is the station's."""
+    scene, algorithm = reading.scene, config.detection.algorithm
+    on_grid = reading.grid.matches(grid)
+    cover = land_cover(config.station, grid if on_grid else reading.grid)
+    if algorithm == "cfda":
+        found = cfda(scene, cover.burnable, config.rules.cfda)
+    else:
+        found = igbp(scene, cover.water, config.rules.igbp)
+    if (pixels := found.pixels).size > _MOST_HOTSPOTS:
+        raise InputError(
+            f"{source}: gives {pixels.size:,} hotspots, more than the limit of "
+            f"{_MOST_HOTSPOTS:,} and than any real day. Check the calibration of T3"
+        )
+    longitude, latitude = (degrees.round(5).tolist() for degrees in reading.grid.centres(pixels))
+    t3, t4 = (b.ravel()[pixels].astype(float).round(2).tolist() for b in (scene.t3, scene.t4))
+    unlit = ((scene.r1.ravel()[pixels] == 0) & (scene.r2.ravel()[pixels] == 0)).tolist()
+    track, scan = (round(km, 3) for km in reading.grid.pixel_km)
+    when, sensor = str(source.stamp), (source.sensor(config.input) or "").upper()
+    hotspots = [
+        Hotspot(
+            latitude=lat,
+            longitude=lon,
+            time=when,
+            source=algorithm.upper(),
+            satellite=source.satellite,
+            instrument=sensor,
+            brightness=mir,
+            bright_t31=tir,
+            scan=scan,
+            track=track,
+            daynight="N" if night else "D",
+            side_km=0 if on_grid else max(reading.grid.ground_km),
+        )
+        for lat, lon, mir, tir, night in zip(latitude, longitude, t3, t4, unlit, strict=True)
+    ]
+    return Found(hotspots, list(found.funnel))

@@ -1,0 +1,111 @@
+"""Sort files into tables and scenes from their headers alone, and refuse those of a bad date."""
+
+from contextlib import suppress
+from datetime import UTC, date
+from pathlib import Path
+
+from ...state import files
+from ..clock import local_day, local_moment, station_zone
+from ..errors import InputError, ScarwatchError
+from ..geo.grid import Grid
+from ..readers.headers import Header, read_header
+from ..readers.imagery.sources import Source, channel_set, group
+from ..readers.names import Stamp
+from ..readers.tables.providers import read_table
+from ..station import Station
+from .isolation import isolated
+from .register import FutureFileError, Register
+
+_CLOCK_TOLERANCE = 3600  # seconds
+
+
+def survey(
+    register: Register, paths: list[Path], *, wait_for_sets: bool = False
+) -> tuple[list[Path], list[Source]]:
+    """The tables, and the scenes in date order."""
+    station = register.station
+    known = files.known(station.ledger) if paths else {}
+    headers = _headers(register, paths)
+    sets = set(map(channel_set, headers)) - {None}
+    siblings = [Path(seen.path) for seen in known.values() if seen.channel_set in sets]
+    headers += _headers(register, [p for p in siblings if p not in paths and p.exists()])
+    headers.sort(key=lambda header: (register.modified([header.path]), header.path))
+
+    scenes = []
+    for source in group(header for header in headers if not header.is_table):
+        try:
+            refuse_bad_date(station, source, source.stamp, day_of(station, source))
+            if not (wait_for_sets and _keep_waiting(register, source)):
+                scenes.append(source)
+        except InputError as error:
+            register.reject(source.paths, error, channel_set(source.headers[0]))
+    scenes.sort(key=lambda source: (day_of(station, source), str(source.stamp)))
+    return sorted(header.path for header in headers if header.is_table), scenes
+
+
+def last_day(station: Station, paths: list[Path]) -> date | None:
+    """The latest day in these files that is not in the future. Nothing is recorded."""
+    found, config = [], station.config
+    for path in paths:
+        with suppress(ScarwatchError, OSError):
+            header = isolated(config, path, read_header, path, config)
+            if header.is_table:
+                table = isolated(config, path, read_table, path, config.input)
+                found += [date.fromisoformat(when[:10]) for when in table.times]
+            else:
+                found.append(Source((header,)).stamp.day)
+        station.progress("")
+    return max((day for day in found if day <= local_day(station.clock(), UTC)), default=None)
+
+
+def grid_for(station: Station, source: Source) -> Grid:
+    """The station's grid, or the one that this scene would give it."""
+    return station.site.grid if station.grid else source.grid(station.config.input)
+
+
+def day_of(station: Station, source: Source) -> date:
+    longitude = grid_for(station, source).centre[0]
+    return source.day(station_zone(station.config.station.timezone, longitude))
+
+
+def refuse_bad_date(station: Station, what: object, stamp: Stamp, day: date) -> None:
+    valid_from = stamp.moment.timestamp() if stamp.moment else local_moment(day, UTC)
+    if not stamp.moment and station.grid:
+        valid_from = min(valid_from, local_moment(day, station.site.zone))
+    if valid_from - _CLOCK_TOLERANCE > (now := station.clock()):
+        raise FutureFileError(
+            f"{what}: is dated {stamp}, in the future (today is {local_day(now, UTC)} in UTC), "
+            "and is quarantined. Correct its date, or this machine's clock",
+            valid_from,
+        )
+    if day.isoformat() <= (station.ledger.meta("forgotten_through") or ""):
+        raise InputError(
+            f"{what}: is dated {stamp}, in a season that retention has removed. Process it in a "
+            "station with a state of its own"
+        )
+
+
+def _headers(register: Register, paths: list[Path]) -> list[Header]:
+    headers, station = [], register.station
+    for path in paths:
+        if station.stopping():
+            return []
+        register.look_at(path)
+        try:
+            headers.append(isolated(station.config, path, read_header, path, station.config))
+        except (ScarwatchError, OSError) as error:
+            register.reject([path], error)
+        station.progress("")
+    return headers
+
+
+def _keep_waiting(register: Register, source: Source) -> bool:
+    station, settings = register.station, register.station.config.input
+    # Counted from the newest member's arrival, so that a restart does not begin the wait anew.
+    until = register.arrived(source.paths) + settings.set_timeout_seconds
+    if not (awaited := source.awaited(settings)) or until <= station.clock():
+        return False
+    reason = f"waiting for the rest of its set: {', '.join(awaited)}"
+    with station.ledger.transaction():
+        register.record(source.paths, "waiting", reason, channel_set(source.headers[0]), until)
+    return True

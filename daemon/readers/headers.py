@@ -1,0 +1,160 @@
+"""What a file is, from its header alone."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+import trollsift
+from rasterio.enums import ColorInterp
+from rasterio.io import DatasetReader
+
+from ..config import Config
+from ..config.reading import Input
+from ..errors import InputError
+from ..geo.grid import Grid
+from ..geo.rasters import check_size, driver_of, first_bytes, grid_of, open_raster
+from ..text import path_text, printable
+from . import names
+from .imagery.channels import Layer, micrometres_in, names_a_channel
+from .imagery.netcdf import channel_variables, netcdf_grid
+from .tables.delimited import looks_like_table
+
+HEADERLESS = "headerless"
+_TIME_TAGS = (
+    "start_time", "time_coverage_start", "acquisition_time", "acquisition_date", "acq_date",
+    "datetime", "date",
+)  # fmt: skip
+_UNIT_IN_NAME = re.compile(r"(\d+(?:\.\d+)?) ?(?:[µμu]m|micro|nm|nano)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Header:
+    """An imagery file's layers. A hotspot table has none."""
+
+    path: Path
+    layers: tuple[Layer, ...] = ()
+    stamp: names.Stamp | None = None
+    satellite: str = ""
+
+    @property
+    def is_table(self) -> bool:
+        return not self.layers
+
+
+def read_header(path: Path, config: Config) -> Header:
+    driver = driver_of(path)
+    if path_text(path) != str(path):
+        raise InputError(f"{path_text(path)}: the name is not valid UTF-8. Rename the file")
+    if driver is None and looks_like_table(first_bytes(path, 1 << 16)):
+        return Header(path)
+    if driver is None:
+        layers = [_headerless(path, config)]
+    elif driver == "netCDF":
+        layers = [x for name in channel_variables(path) for x in _layers(path, driver, name)]
+    else:
+        layers = _layers(path, driver, None)
+
+    fields = _pattern_fields(path, config.input)
+    if len(layers) == 1:
+        # A lone band's own description may be no more than "Band 1", so the file's name leads.
+        from_name = str(fields.get("channel", names.without_labels(path.stem)))
+        own = [label for label in layers[0].labels if not re.fullmatch(r"(?i)band ?1", label)]
+        own_first = names_a_channel(own) and "channel" not in fields
+        labels = (*own, from_name) if own_first else (from_name, *own)
+        layers = [replace(layers[0], labels=labels)]
+    tags = layers[0].tags
+    said = fields.get("platform_name") or tags.get("platform_name") or tags.get("satellite")
+    satellite = (
+        names.satellite_named(printable(str(said))) if said else names.satellite_in(path.stem)
+    )
+    return Header(path, tuple(layers), _stamp(path, tags, fields), satellite)
+
+
+def _pattern_fields(path: Path, settings: Input) -> dict[str, object]:
+    if settings.pattern and trollsift.validate(settings.pattern, path.name):
+        return dict(trollsift.parse(settings.pattern, path.name))
+    return {}
+
+
+def _stamp(path: Path, tags: dict[str, str], fields: dict[str, object]) -> names.Stamp | None:
+    if isinstance(start := fields.get("start_time"), datetime) and start.year in names.YEARS:
+        return names.stamp_at(start)
+    named = names.stamp_in_name(path.name)
+    tagged = next(filter(None, (names.stamp_in_tag(tags.get(key, "")) for key in _TIME_TAGS)), None)
+    if named and tagged and abs(named.day - tagged.day).days > 1:
+        raise InputError(
+            f"{path}: its name says {named} but its metadata says {tagged}. Correct one of them, "
+            "or give the name's form as `input.pattern` to let the name decide"
+        )
+    if named and not named.moment and tagged and tagged.moment:
+        return names.Stamp(named.day, tagged.moment)
+    # Many programs put the time of writing in TIFF's own date tag, so it comes last.
+    return named or tagged or names.stamp_in_tag(tags.get("tifftag_datetime", ""))
+
+
+def _layers(path: Path, driver: str, variable: str | None) -> list[Layer]:
+    with open_raster(path, driver, variable) as dataset:
+        check_size(path, dataset)
+        grid = netcdf_grid(path, dataset) if variable else grid_of(path, dataset)
+        if driver == "ENVI":
+            _check_envi_length(path, dataset)
+        shared = dataset.tags() | (dataset.tags(ns="ENVI") if driver == "ENVI" else {})
+        shared = {k.removeprefix("NC_GLOBAL#").lower(): v for k, v in shared.items()}
+        layers = []
+        for i, index in enumerate(dataset.indexes):
+            if dataset.colorinterp[i] == ColorInterp.alpha:
+                continue
+            own = {key.lower(): value for key, value in dataset.tags(index).items()}
+            tags = shared | own
+            said = (own.get("original_name"), variable, dataset.descriptions[i], own.get("name"))
+            labels = tuple(filter(None, said))
+            wavelength = (tags if dataset.count == 1 else own).get("wavelength")
+            in_name = _UNIT_IN_NAME.search(" ".join(labels))
+            scale, offset = dataset.scales[i], dataset.offsets[i]
+            if (scale, offset) == (1, 0):
+                scale, offset = float(own.get("scale_factor", 1)), float(own.get("add_offset", 0))
+            layer = Layer(
+                path=path,
+                driver=driver,
+                grid=grid,
+                dtype=dataset.dtypes[i],
+                index=index,
+                variable=variable,
+                labels=labels,
+                micrometres=micrometres_in(wavelength or (in_name[1] if in_name else "")),
+                units=dataset.units[i] or (tags if dataset.count == 1 else own).get("units", ""),
+                scale=scale,
+                offset=offset,
+                nodata=dataset.nodatavals[i],
+                tags=tags,
+            )
+            layers.append(layer)
+    return layers
+
+
+def _check_envi_length(path: Path, dataset: DatasetReader) -> None:
+    """GDAL reads the missing end of a short ENVI file as zeros."""
+    needed = dataset.width * dataset.height * dataset.count * np.dtype(dataset.dtypes[0]).itemsize
+    needed += int(dataset.tags(ns="ENVI").get("header_offset", 0))
+    if (size := path.stat().st_size) < needed:
+        raise InputError(f"{path}: is truncated, at {size} of {needed} bytes. Send it again")
+
+
+def _headerless(path: Path, config: Config) -> Layer:
+    form = config.input.headerless
+    if form is None or config.grid is None:
+        raise InputError(
+            f"{path}: is not a GeoTIFF, NetCDF or ENVI file, nor a table of hotspots. Convert it, "
+            "or list it in `input.ignore`. ENVI needs its .hdr file; raw 16-bit channels need "
+            "[input.headerless] and [grid]"
+        )
+    grid = Grid.configured(config.grid)
+    if (size := path.stat().st_size) != 2 * grid.width * grid.height:
+        raise InputError(
+            f"{path}: has {size} bytes, but a 16-bit channel of {grid.width} x {grid.height} "
+            f"pixels has {2 * grid.width * grid.height}. Send it again, or correct [grid]"
+        )
+    dtype = (">" if form.byte_order == "big" else "<") + ("i2" if form.signed else "u2")
+    return Layer(path, HEADERLESS, grid, dtype)

@@ -1,0 +1,1 @@
+"""Calibrated scenes, from the files of their channels."""

@@ -1,0 +1,1 @@
+"""Hotspots, from providers' tables."""

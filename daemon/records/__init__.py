@@ -1,0 +1,1 @@
+"""What the stages hand on. Each record is defined once, and becomes JSON at the edge."""

@@ -1,0 +1,1 @@
+"""The loop that runs a station, its warm-up, and rebuilds."""

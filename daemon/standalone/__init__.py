@@ -1,0 +1,1 @@
+"""The pipeline's stages on loose files, with no state."""

@@ -1,0 +1,88 @@
+"""Say how files are understood, and why."""
+
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ..clock import station_zone
+from ..config import Config
+from ..config.reading import ROLES
+from ..errors import InputError
+from ..readers.headers import read_header
+from ..readers.imagery import sources, units
+from ..readers.imagery.scene import read_scene
+from ..readers.tables.providers import read_table
+
+
+def inspect(paths: list[Path], config: Config) -> Iterator[list[str] | InputError]:
+    """The lines that describe each scene or table, or the reason for refusing it."""
+    headers = []
+    for path in paths:
+        try:
+            header = read_header(path, config)
+            if header.is_table:
+                yield _table(path, config)
+            else:
+                headers.append(header)
+        except InputError as error:
+            yield error
+    for source in sources.group(headers):
+        try:
+            yield _scene(source, config)
+        except InputError as error:
+            yield error
+
+
+def _scene(source: sources.Source, config: Config) -> list[str]:
+    reading, stamp = read_scene(source, config.input), source.headers[0].stamp
+    zone = station_zone(config.station.timezone, reading.grid.centre[0])
+    when = f"{stamp}; local day {stamp.local_day(zone)}" if stamp else "none in the name or tags"
+    corrected = {True: "yes", False: "no", None: "the file does not say"}[reading.sun_corrected]
+    sensor = (
+        (source.sensor(config.input) or "not stated").upper().replace("NOT STATED", "not stated")
+    )
+    lines = [
+        str(source),
+        f"  format     {source.layers[0].driver}",
+        f"  time       {when}; {'night' if reading.night else 'day'}",
+        f"  satellite  {source.satellite or 'not stated'}; sensor {sensor}",
+        "  grid       {}; centre {:.2f}, {:.2f}".format(
+            reading.grid, *reversed(reading.grid.centre)
+        ),
+        f"  divided by cos(solar zenith): {corrected}",
+    ]
+    for role, band in zip(ROLES, reading.scene.bands, strict=True):
+        if role not in reading.channels:
+            lines.append(f"  {role}  absent")
+            continue
+        match, conversion = reading.channels[role]
+        valid, layer = np.isfinite(band), match.layer
+        span = f"{np.nanmin(band):.4g} to {np.nanmax(band):.4g}" if valid.any() else "no values"
+        packed = (layer.scale, layer.offset) != (1, 0)
+        packing = f", scale {layer.scale:g} and offset {layer.offset:g}" * packed
+        lines += [
+            f"  {role}  {span}{' K' * units.is_thermal(role)}, {valid.mean():.1%} valid",
+            f"      from {layer}, because {match.why}",
+            f"      stored as {layer.dtype}{packing}, in {conversion.unit} ({conversion.why})",
+        ]
+    return lines + [f"  note: {note}" for note in reading.notes]
+
+
+def _table(path: Path, config: Config) -> list[str]:
+    table = read_table(path, config.input)
+    rows = table.hotspots
+    lines = [str(path), f"  format     {table.provider} hotspot table", f"  rows       {len(rows)}"]
+    if not rows:
+        return lines
+    satellites = Counter(f"{row.satellite} {row.instrument}".strip() or "unnamed" for row in rows)
+    lines += [
+        f"  static     {sum(row.static for row in rows)}, which are left out",
+        f"  time       {min(table.times)} to {max(table.times)}",
+        f"  satellites {', '.join(f'{name} ({n})' for name, n in sorted(satellites.items()))}",
+    ]
+    for name in ("latitude", "longitude", "brightness", "frp"):
+        if values := [value for row in rows if (value := getattr(row, name)) is not None]:
+            lines.append(f"  {name:10} {min(values):g} to {max(values):g}")
+    return lines
