@@ -2,53 +2,20 @@
 
 from datetime import time
 from typing import Annotated, Literal, Self
-from zoneinfo import ZoneInfo
 
 from pydantic import Field, field_validator, model_validator
 
-from ...algorithms import rules
 from .agencies import Agency, DeliverySettings, Smtp
 from .calendar import Calendar
+from .detection import DetectionSettings, Rules, ScarSettings
+from .downloads import Download
 from .fields import LocalPath, MonthDay, Positive, Section, Share
+from .fires import FireSettings
+from .http import HttpSettings
 from .reading import GridSettings, Input
+from .station import StationSettings
 
-Detector = Literal["cfda", "igbp"]
 SeasonMethod = Literal["published", "robust", "mhands"]
-
-
-class StationSettings(Section):
-    drop: LocalPath
-    state: LocalPath
-    products: LocalPath
-    name: str = "Scarwatch"
-    timezone: str | None = None
-    landcover: LocalPath | None = None
-    burnable: tuple[int, ...] | None = None
-    water: tuple[int, ...] | None = None
-    regions: LocalPath | None = None
-    region_field: str | None = None
-    exclusions: LocalPath | None = None
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            raise ValueError(
-                f'{name!r} is no time zone; give one like "America/Edmonton"'
-            ) from None
-        return name
-
-    @model_validator(mode="after")
-    def _apart(self) -> Self:
-        if self.state.is_relative_to(self.drop) or self.products.is_relative_to(self.drop):
-            raise ValueError(
-                "`state` and `products` must lie outside `drop`, which is never written"
-            )
-        if self.state.is_relative_to(self.products):
-            raise ValueError("`state` must lie outside `products`, which is public")
-        return self
 
 
 class CompositeFiles(Section):
@@ -76,34 +43,6 @@ class SeasonSettings(Section):
     def calendar(self) -> Calendar:
         usual = "09-11" if self._holds("09-11") else self.end
         return Calendar(self.start, self.end, self.post_fire or usual)
-
-
-class DetectionSettings(Section):
-    algorithm: Detector = "cfda"
-    implausible_share: Share = 0.01
-
-
-class ScarSettings(Section):
-    method: Literal["robust", "published"] = "robust"
-
-
-class FireSettings(Section):
-    link_km: Positive = 4
-    closing_km: Annotated[float, Field(ge=0, le=20)] = 1
-    out_after_looks: Annotated[int, Field(ge=1)] = 5
-    rekindle_days: Annotated[int, Field(ge=0)] = 30
-    table_days_per_look: Annotated[int, Field(ge=1)] = 3
-
-
-class Rules(Section):
-    cfda: rules.CfdaRules = rules.CfdaRules()
-    igbp: rules.IgbpRules = rules.IgbpRules()
-    dynamic: rules.DynamicRules = rules.DynamicRules()
-    hands: rules.HandsRules = rules.HandsRules()
-    differencing: rules.DifferencingRules = rules.DifferencingRules()
-    sky: rules.SkyRules = rules.SkyRules()
-    robust_scars: rules.RobustScarRules = rules.RobustScarRules()
-    robust_hands: rules.RobustHandsRules = rules.RobustHandsRules()
 
 
 class WatchSettings(Section):
@@ -134,18 +73,6 @@ class RetentionSettings(Section):
     seasons: Annotated[int, Field(ge=2)] = 3
 
 
-class HttpSettings(Section):
-    listen: str = "127.0.0.1:8750"
-
-    @field_validator("listen")
-    @classmethod
-    def _host_and_port(cls, text: str) -> str:
-        host, _, port = text.rpartition(":")
-        if not host or not port.isdecimal() or int(port) > 65535:
-            raise ValueError('give a host and a port, such as "127.0.0.1:8750"')
-        return text
-
-
 class Config(Section):
     station: StationSettings
     grid: GridSettings | None = None
@@ -162,6 +89,7 @@ class Config(Section):
     delivery: DeliverySettings = Field(default_factory=DeliverySettings)
     smtp: Smtp = Field(default_factory=Smtp)
     agency: tuple[Agency, ...] = ()
+    download: tuple[Download, ...] = ()
 
     @model_validator(mode="after")
     def _agencies_fit(self) -> Self:

@@ -9,7 +9,7 @@ from scipy import sparse, spatial
 
 from ...algorithms.arrays import Pixels
 from ...algorithms.pixels import distinct
-from ..config.model import FireSettings
+from ..config.fires import FireSettings
 from ..geo.grid import Floats, earth_centred_km
 from ..geo.polygons import outline
 from ..records.evidence import CLOUD, NOT_OBSERVED, Evidence

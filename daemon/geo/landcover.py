@@ -9,7 +9,7 @@ from rasterio.enums import Resampling
 from rasterio.vrt import WarpedVRT
 
 from ...algorithms.arrays import Bytes, Mask
-from ..config.model import StationSettings
+from ..config.station import StationSettings
 from ..errors import ConfigError, InputError
 from .grid import Grid
 from .rasters import file_hash, grid_of, open_geotiff

@@ -13,7 +13,7 @@ from rasterio import features
 
 from ...algorithms.arrays import Pixels
 from ..clock import station_zone
-from ..config.model import StationSettings
+from ..config.station import StationSettings
 from ..errors import ConfigError, InputError
 from ..geo.grid import Grid
 from ..geo.landcover import LandCover, land_cover

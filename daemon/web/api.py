@@ -11,7 +11,7 @@ from msgspec.json import decode
 from ...state import expected, outbox, products
 from ...state.ledger import Ledger
 from ..config import Config
-from ..config.model import StationSettings
+from ..config.station import StationSettings
 from ..fires.state import load_fires
 from ..geo.grid import Grid
 from ..products.cog import overview_count

@@ -1,0 +1,45 @@
+"""[station]: its folders, and the ground that it watches."""
+
+from typing import Self
+from zoneinfo import ZoneInfo
+
+from pydantic import field_validator, model_validator
+
+from .fields import LocalPath, Section
+
+
+class StationSettings(Section):
+    drop: LocalPath
+    state: LocalPath
+    products: LocalPath
+    name: str = "Scarwatch"
+    timezone: str | None = None
+    landcover: LocalPath | None = None
+    burnable: tuple[int, ...] | None = None
+    water: tuple[int, ...] | None = None
+    regions: LocalPath | None = None
+    region_field: str | None = None
+    exclusions: LocalPath | None = None
+    assets: LocalPath | None = None
+    places: LocalPath | None = None
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError(
+                f'{name!r} is no time zone; give one like "America/Edmonton"'
+            ) from None
+        return name
+
+    @model_validator(mode="after")
+    def _apart(self) -> Self:
+        if self.state.is_relative_to(self.drop) or self.products.is_relative_to(self.drop):
+            raise ValueError(
+                "`state` and `products` must lie outside `drop`, which is never written"
+            )
+        if self.state.is_relative_to(self.products):
+            raise ValueError("`state` must lie outside `products`, which is public")
+        return self
