@@ -4,6 +4,7 @@ import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -13,6 +14,7 @@ from ...algorithms.arrays import Bytes, Days
 from ..geo.grid import Floats, Grid
 from ..records.evidence import FIRE
 from ..records.fires import Feature, Fire
+from ..records.hotspots import HotspotRow
 from . import map_furniture as furniture
 from . import palette
 from .cog import Raster
@@ -35,6 +37,10 @@ class MapContent:
     dates: tuple[date, date] | None
     fires: Sequence[Feature[Fire]] = ()
     is_season: bool = False
+    simulated: bool = False
+    places: Path | None = None
+    hotspots: Sequence[HotspotRow] = ()
+    fronts: Sequence[shapely.Geometry] = ()
 
 
 def resized(values: Raster, height: int, width: int) -> Raster:

@@ -1,14 +1,15 @@
 """A STAC item that lists a product's files with their checksums."""
 
 from collections.abc import Mapping
+from datetime import date, timedelta, tzinfo
 from pathlib import PurePath
 
-import numpy as np
 import shapely
 
 from ...state.blobs import sha256
+from ..clock import iso, local_moment, station_zone
+from ..geo.footprint import bounding_box, footprint
 from ..geo.grid import Grid
-from ..geo.polygons import to_lonlat
 from ..records.summaries import DaySummary
 
 _MEDIA_TYPES = {
@@ -29,14 +30,6 @@ def media_type(name: str) -> str:
     return _MEDIA_TYPES[PurePath(name).suffix]
 
 
-def footprint(grid: Grid) -> shapely.Geometry:
-    frame = shapely.segmentize(shapely.box(0, 0, grid.width, grid.height), max(grid.shape) / 16)
-    if np.isfinite(grid.to_lonlat(*shapely.get_coordinates(frame).T)).all():
-        return to_lonlat(np.array([frame]), grid)[0]
-    lon, lat = grid.lattice()  # a full disc's corners are in space
-    return shapely.box(np.nanmin(lon), np.nanmin(lat), np.nanmax(lon), np.nanmax(lat))
-
-
 def assets(files: Mapping[str, bytes]) -> dict[str, object]:
     return {
         name: {
@@ -50,22 +43,27 @@ def assets(files: Mapping[str, bytes]) -> dict[str, object]:
     }
 
 
-def item(summary: DaySummary, grid: Grid, files: Mapping[str, bytes]) -> dict[str, object]:
-    shape, day = footprint(grid), summary.date
+def item(
+    summary: DaySummary, grid: Grid, files: Mapping[str, bytes], zone: tzinfo | None = None
+) -> dict[str, object]:
+    """A day with no timed pass spans the station's own day, in `zone` or else in solar time."""
+    shape, day = footprint(grid), date.fromisoformat(summary.date)
+    zone = zone or station_zone(None, grid.centre[0])
     times = sorted(scene.time for scene in summary.passes if "T" in scene.time)
+    start, end = local_moment(day, zone), local_moment(day + timedelta(1), zone) - 1
     return {
         "type": "Feature",
         "stac_version": "1.1.0",
         "stac_extensions": ["https://stac-extensions.github.io/file/v2.1.0/schema.json"],
         "id": f"scarwatch-{day}",
         "geometry": shapely.geometry.mapping(shape),
-        "bbox": list(shape.bounds),
+        "bbox": bounding_box(shape),
         "properties": {
             "title": f"Fire map of {day}" + " (simulated)" * summary.simulated,
             "description": summary.statement,
             "datetime": times[-1] if times else None,
-            "start_datetime": times[0] if times else f"{day}T00:00:00Z",
-            "end_datetime": times[-1] if times else f"{day}T23:59:59Z",
+            "start_datetime": times[0] if times else iso(start),
+            "end_datetime": times[-1] if times else iso(end),
             "scarwatch:revision": summary.revision,
             "scarwatch:simulated": summary.simulated,
         },
