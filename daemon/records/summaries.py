@@ -54,7 +54,7 @@ class SceneSummary(Struct, kw_only=True):
 
 
 class DaySummary(SceneSummary, kw_only=True):
-    """A station's day. `fires` counts them by status. Only a region's cut has a `region`."""
+    """A station's day. `fires` and `ratings` count them. Only a region's cut has a `region`."""
 
     season: int
     season_dates: tuple[datetime.date, datetime.date]
@@ -64,6 +64,8 @@ class DaySummary(SceneSummary, kw_only=True):
     renamed_fires: dict[str, str] | UnsetType = UNSET
     fires: dict[str, int]
     new_fires: list[str]
+    announced: list[str] = []
+    ratings: dict[str, int] = {}
     region: str | UnsetType = UNSET
 
 
