@@ -38,6 +38,7 @@ class MapContent:
     fires: Sequence[Feature[Fire]] = ()
     is_season: bool = False
     simulated: bool = False
+    has_imagery: bool = True
     places: Path | None = None
     hotspots: Sequence[HotspotRow] = ()
     fronts: Sequence[shapely.Geometry] = ()
