@@ -12,6 +12,7 @@ from .rules import (
     DynamicRules,
     HandsRules,
     IgbpRules,
+    RobustDetectionRules,
     RobustHandsRules,
     RobustScarRules,
     SkyRules,
@@ -22,7 +23,10 @@ if TYPE_CHECKING:
     from .contextual import igbp
     from .dynamic import DynamicState, dynamic_step
     from .fixed_threshold import Detection, cfda
+    from .power import Confidence, Measures, measure_hotspots
+    from .radiometry import Radiometer, View
     from .registration import estimate_shift
+    from .robust_detection import RobustDetection, robust_detect
     from .robust_scars import RobustState, robust_step
     from .robust_synergy import robust_hands
     from .sky import Sky, sky_mask
@@ -32,27 +36,35 @@ if TYPE_CHECKING:
 __all__ = [
     "BurnMap",
     "CfdaRules",
+    "Confidence",
     "Detection",
     "DifferencingRules",
     "DynamicRules",
     "DynamicState",
     "HandsRules",
     "IgbpRules",
+    "Measures",
+    "Radiometer",
+    "RobustDetection",
+    "RobustDetectionRules",
     "RobustHandsRules",
     "RobustScarRules",
     "RobustState",
     "Scene",
     "Sky",
     "SkyRules",
+    "View",
     "cfda",
     "composite",
     "dynamic_step",
     "estimate_shift",
     "hands",
     "igbp",
+    "measure_hotspots",
     "mhands",
     "ndvi",
     "ndvi_differencing",
+    "robust_detect",
     "robust_hands",
     "robust_step",
     "sky_mask",
@@ -64,7 +76,10 @@ _MODULES = {
     "contextual": ("igbp",),
     "dynamic": ("DynamicState", "dynamic_step"),
     "fixed_threshold": ("Detection", "cfda"),
+    "power": ("Confidence", "Measures", "measure_hotspots"),
+    "radiometry": ("Radiometer", "View"),
     "registration": ("estimate_shift",),
+    "robust_detection": ("RobustDetection", "robust_detect"),
     "robust_scars": ("RobustState", "robust_step"),
     "robust_synergy": ("robust_hands",),
     "sky": ("Sky", "sky_mask"),

@@ -24,6 +24,18 @@ def around(pixels: Pixels, shape: tuple[int, ...]) -> Pixels:
     return distinct(near_rows * shape[1] + near_columns)
 
 
+def neighbours(pixels: Pixels, shape: tuple[int, ...]) -> Pixels:
+    """Eight for each pixel. One beyond the edge is replaced by the one opposite."""
+    rows, columns = np.divmod(pixels, shape[1])
+
+    def moved(start: Pixels, steps: list[int], size: int) -> Pixels:
+        ahead, behind = start[:, None] + steps, start[:, None] - steps
+        return np.where((ahead >= 0) & (ahead < size), ahead, behind).clip(0, size - 1)
+
+    down, right = [-1, -1, -1, 0, 0, 1, 1, 1], [-1, 0, 1, -1, 1, -1, 0, 1]
+    return moved(rows, down, shape[0]) * shape[1] + moved(columns, right, shape[1])
+
+
 def distinct(pixels: Pixels) -> Pixels:
     """Sorted, each once. Several times faster than `np.unique`, which hashes integers."""
     ordered = np.sort(pixels, axis=None)

@@ -63,6 +63,79 @@ class IgbpRules(_Checked):
 
 
 @dataclass(frozen=True, kw_only=True)
+class RobustDetectionRules(_Checked):
+    """The robust detector. An excess is a radiance at T3's wavelength, in W / (m² sr µm), and a
+    ratio is reflectance at that wavelength for each unit of R1."""
+
+    # What is left out of a background.
+    cloud_t4: float = 265.0
+    cloud_r12: float = 0.6
+    warm_cloud_t4: float = 295.0
+    water_r2: float = 0.10
+    flame_t3: float = 315.0
+    flame_t34: float = 19.0
+    flame_r2: float = 0.25
+    flame_margin: float = 10.0
+    driest_t34: float = 28.0
+    peer_r1: float = 0.03
+    background_pixels: int = 30
+    largest_window: int = 31
+    # Candidates.
+    least_t3: float = 275.0
+    least_t34: float = 8.0
+    least_rise: float = 6.0
+    cloud_ratio: float = 0.5
+    intense_t3: float = 330.0
+    # Sunlight.
+    red_ratio: float = 1.4
+    white_ratio: float = 2.0
+    smoke_ratio: float = 0.3
+    water_r1: float = 0.04
+    unseen_reflectance: float = 0.25
+    bright_r2: float = 0.45
+    mirror_r2: float = 0.6
+    glint_degrees: float = 15.0
+    oblique_degrees: float = 75.0
+    # Fire.
+    night_excess: float = 0.06
+    day_excess: float = 0.35
+    certain_night_excess: float = 0.8
+    certain_day_excess: float = 3.0
+    t3_sd: float = 2.0
+    contrast_sd: float = 3.0
+    overcast_factor: float = 1.5
+    # Saturation and folding.
+    scorched_t4: float = 285.0
+    scorched_t34: float = 12.0
+    scorched_sd: float = 1.0
+    folded_t4: float = 280.0
+    folded_t43: float = 15.0
+    glowing_t4: float = 305.0
+    glowing_rise: float = 10.0
+    # Following a sure fire, and confidence.
+    sure_strength: float = 1.5
+    high_strength: float = 3.0
+    follow_pixels: int = 30
+    follow_excess_factor: float = 1.6
+    follow_sunlight_share: float = 0.3
+    follow_t34: float = 14.0
+    blur_share: float = 0.06
+
+    def __post_init__(self) -> None:
+        self._kelvin("cloud_t4", "warm_cloud_t4", "flame_t3", "least_t3", "intense_t3")
+        self._kelvin("scorched_t4", "folded_t4", "glowing_t4")
+        self._fraction("cloud_r12", "water_r2", "flame_r2", "peer_r1", "water_r1", "bright_r2")
+        self._fraction("unseen_reflectance", "mirror_r2", "follow_sunlight_share", "blur_share")
+        self._within(0.001, 100, "a radiance", "night_excess", "certain_night_excess")
+        self._within(0, 100, "a radiance", "day_excess", "certain_day_excess")
+        self._within(0.1, 50, "kelvin", "least_rise", "glowing_rise", "scorched_t34")
+        self._within(0.1, 10, "a factor", "overcast_factor", "follow_excess_factor")
+        self._within(0, 90, "degrees", "glint_degrees", "oblique_degrees")
+        self._within(5, 101, "a width in pixels", "largest_window")
+        self._within(1, 1000, "a count", "background_pixels", "follow_pixels")
+
+
+@dataclass(frozen=True, kw_only=True)
 class DynamicRules(_Checked):
     """Pu and others (2004), Figure 1."""
 
@@ -130,10 +203,12 @@ class SkyRules(_Checked):
     flame_t3: float = 315.0
     flame_t34: float = 19.0
     flame_r2: float = 0.22
+    folded_t4: float = 280.0
+    folded_t43: float = 15.0
     region_pixels: int = 128
 
     def __post_init__(self) -> None:
-        self._kelvin("cold_t4", "desert_t4", "snow_t4", "flame_t3")
+        self._kelvin("cold_t4", "desert_t4", "snow_t4", "flame_t3", "folded_t4")
         self._fraction("bright_r1", "veil_r1_margin", "shadow_r2_ratio", "flame_r2")
         self._within(16, 100_000, "a width in pixels", "region_pixels")
 

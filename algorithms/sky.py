@@ -85,7 +85,9 @@ def _classify_row(
         kind = SHADOW if shadow else CLEAR
         kind = CLOUD if cloud else kind
         kind = SNOW if snow else kind
-        sky[x] = kind if np.isfinite(red + nir + t34 + t5[x]) else MISSING
+        # Over intense fire T3 can wrap round to a low value, which says nothing of the ground.
+        folded = (t4[x] > rule.folded_t4) & (t34 < -rule.folded_t43)
+        sky[x] = kind if np.isfinite(red + nir + t34 + t5[x]) & ~folded else MISSING
 
 
 @parallel

@@ -1,0 +1,212 @@
+"""Which pixels may be fire, and what the ground around each of them looks like."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from .arrays import Band, Bytes, Mask, Pixels, Scene, Sums
+from .jit import parallel, prange, serial, thresholds
+from .radiometry import C1, C2, Lighting, Radiometer
+from .regional import Regions, field_row
+from .rules import RobustDetectionRules
+
+# A pixel's kind, in order of its fitness to be a background. CANDIDATE is a flag beside it.
+GROUND, WATER, CLOUD, FLAME, FOLDED, ABSENT = (np.uint8(kind) for kind in range(6))
+CANDIDATE, KIND, _WARM = np.uint8(8), np.uint8(7), np.uint8(16)
+_PROBE = 3  # pixels from a candidate to those that it is first compared with
+_LEAST_REACH = 5
+_FEWEST = 8
+_REGION = 128
+
+
+@dataclass(frozen=True, eq=False)
+class Surroundings:
+    """The means and standard deviations around some pixels; NaN where nothing could be seen.
+
+    `clear` says that they are of clear ground. Where too little of it shows, they are of
+    whatever is not fire, water and cloud included.
+    """
+
+    clear: Mask
+    t3: Sums
+    t4: Sums
+    r1: Sums
+    r2: Sums
+    t3_sd: Sums
+    t4_sd: Sums
+    t34_sd: Sums
+
+    @classmethod
+    def of(cls, pixels: Pixels, dark: Mask, survey: "Survey") -> Self:
+        """`dark` says which of the pixels lie in the night."""
+        table = np.empty((pixels.size, 8))
+        _describe(*survey.bands, survey.kinds, pixels, dark, thresholds(survey.rules), table)
+        return cls(table[:, 0] > 0, *table.T[1:])
+
+
+class Survey:
+    """One pass over a scene: each pixel's kind, and the few that deserve a closer look."""
+
+    def __init__(
+        self,
+        scene: Scene,
+        light: Lighting,
+        water: Mask,
+        radiometer: Radiometer,
+        rules: RobustDetectionRules,
+    ) -> None:
+        self.scene, self.light, self.radiometer, self.rules = scene, light, radiometer, rules
+        self.bands = light.r1, light.r2, scene.t3, scene.t4
+        self.kinds = np.empty(scene.shape, np.uint8)
+        counts = np.zeros(scene.shape[0], np.int64)
+        channel = radiometer.wavelength, radiometer.sunlight
+        _classify(
+            *self.bands, water, *self._usual_t34(), *channel, thresholds(rules), self.kinds, counts
+        )
+        ends = np.cumsum(counts)
+        self.candidates = np.empty(ends[-1], np.int64)
+        _collect(self.kinds, ends - counts, ends, self.candidates)
+
+        tops = np.fmax.reduce(scene.t3, axis=1, initial=0)
+        self.saturated_from = radiometer.saturated_from(scene.t3[tops == tops.max()][:8])
+
+    def _usual_t34(self) -> tuple[Band, int]:
+        """Each region's T3 - T4 over open land. In dry country it is that of a flame elsewhere."""
+        regions = Regions(self.scene.shape, _REGION)
+        r1, r2, t3, t4 = (regions.sample(band) for band in self.bands)
+        land = (t4 > self.rules.scorched_t4) & ~(r1 + r2 > self.rules.cloud_r12)
+        (median,) = regions.quantiles(np.where(land, t3 - t4, np.float32(np.nan)), 0.5)
+        return regions.spread(median, 0), regions.side
+
+    def kind(self, pixels: Pixels) -> Bytes:
+        return np.asarray(self.kinds.ravel()[pixels] & KIND)
+
+
+@serial
+def _classify_row(
+    r1: Band, r2: Band, t3: Band, t4: Band, water: Mask, usual: Band, rules: Any, kinds: Bytes
+) -> None:
+    """With no branch, so that it vectorises."""
+    rule = rules[0]
+    for x in range(kinds.size):
+        bright, t34 = r1[x] + r2[x], t3[x] - t4[x]
+        cloud = (t4[x] < rule.cloud_t4) | ((bright > rule.cloud_r12) & (t4[x] < rule.warm_cloud_t4))
+        wet = water[x] | ((r2[x] < r1[x]) & (r2[x] < rule.water_r2) & (r2[x] > rule.water_r2 / 10))
+        flame = (t3[x] > rule.intense_t3) | ((t3[x] > rule.flame_t3) & ~(r2[x] > rule.flame_r2))
+        flame &= (t34 > rule.flame_t34) & (t34 > min(usual[x], rule.driest_t34) + rule.flame_margin)
+        folded = (t4[x] > rule.folded_t4) & (t34 < -rule.folded_t43)
+        kind = WATER if wet else GROUND
+        kind = CLOUD if cloud else kind
+        kind = FLAME if flame else kind
+        kind = FOLDED if folded else kind
+        warm = (t3[x] > rule.least_t3) & (t34 > rule.least_t34)
+        warm &= ~(cloud & (r2[x] > rule.bright_r2))
+        glowing = (t4[x] > rule.glowing_t4) & (t34 < 0)
+        kind = np.uint8(kind | _WARM) if warm | folded | glowing else kind
+        kinds[x] = kind if np.isfinite(t34) else ABSENT
+
+
+@serial
+def _stands_out(t3: Band, t4: Band, y: int, x: int, rule: Any) -> bool:
+    """Whether two of eight pixels some way off are missing, or lower in T3 and in T3 - T4.
+
+    Where T3 is below T4, and so cannot be believed, they must be lower in T4.
+    """
+    height, width = t3.shape
+    own3, own4, count = t3[y, x], t4[y, x], 0
+    for row in (max(y - _PROBE, 0), y, min(y + _PROBE, height - 1)):
+        for column in (max(x - _PROBE, 0), x, min(x + _PROBE, width - 1)):
+            rise3, rise4 = own3 - t3[row, column], own4 - t4[row, column]
+            if own3 < own4:
+                count += rise4 > rule.glowing_rise
+            else:
+                count += not ((rise3 <= rule.least_rise) | (rise3 - rise4 <= rule.least_rise))
+    return count >= 2
+
+
+@parallel
+def _classify(
+    r1: Band, r2: Band, t3: Band, t4: Band, water: Mask, usual: Band, side: int,
+    micrometres: float, sunlight: float, rules: Any, kinds: Bytes, counts: Pixels,
+) -> None:  # fmt: skip
+    scale, rate = C1 / micrometres**5, C2 / micrometres
+    for row in prange(t3.shape[0]):
+        y, rule = int(np.int64(row)), rules[0]
+        line, wet = kinds[y], water[y % water.shape[0]]
+        _classify_row(r1[y], r2[y], t3[y], t4[y], wet, field_row(usual, side, y), rules, line)
+        for x in range(line.size):
+            if line[x] < _WARM:
+                continue
+            line[x] &= KIND
+            wanted = line[x] == FOLDED or (line[x] == FLAME and t3[y, x] > rule.intense_t3)
+            if not wanted and _stands_out(t3, t4, y, x, rule):
+                # Wien's form of Planck's law is exact to 0.01% here.
+                excess = scale * (math.exp(-rate / t3[y, x]) - math.exp(-rate / t4[y, x]))
+                wanted = excess < 0 or not excess <= rule.cloud_ratio * sunlight * r1[y, x]
+            if wanted:
+                line[x] |= CANDIDATE
+                counts[y] += 1
+
+
+@parallel
+def _collect(kinds: Bytes, starts: Pixels, ends: Pixels, pixels: Pixels) -> None:
+    for y in prange(kinds.shape[0]):
+        at, x = starts[y], 0
+        while at < ends[y]:
+            if kinds[y, x] & CANDIDATE:
+                pixels[at] = np.int64(y) * kinds.shape[1] + x
+                at += 1
+            x += 1
+
+
+@serial
+def _window(
+    r1: Band, r2: Band, t3: Band, t4: Band, kinds: Bytes, row: int, column: int,
+    worst: np.uint8, flags: np.uint8, rule: Any, out: Sums,
+) -> bool:  # fmt: skip
+    """Describe the smallest window with enough pixels of kinds up to `worst`, if there is one."""
+    height, width = t3.shape
+    count = lit = 0
+    sum3 = sum4 = squares3 = squares4 = squares34 = red = nir = 0.0
+    widest = int(rule.largest_window) // 2
+    # Ground much redder than the pixel is thin cloud or soil, and would only blur the comparison.
+    reddest = r1[row, column] + rule.peer_r1 if worst == GROUND else np.inf
+    # The eight nearest pixels are left out: the optics spread a fire's light into them.
+    for reach in range(2, widest + 1):
+        for y in range(max(row - reach, 0), min(row + reach + 1, height)):
+            step = 1 if abs(y - row) == reach else 2 * reach
+            for x in range(column - reach, column + reach + 1, step):
+                if 0 <= x < width and kinds[y, x] & flags <= worst and not r1[y, x] > reddest:
+                    mir, tir = np.float64(t3[y, x]), np.float64(t4[y, x])
+                    count += 1
+                    sum3, squares3 = sum3 + mir, squares3 + mir * mir
+                    sum4, squares4 = sum4 + tir, squares4 + tir * tir
+                    squares34 += (mir - tir) ** 2
+                    if np.isfinite(r1[y, x] + r2[y, x]):
+                        lit, red, nir = lit + 1, red + r1[y, x], nir + r2[y, x]
+        enough = _FEWEST if reach == widest and worst != GROUND else rule.background_pixels
+        if reach >= min(_LEAST_REACH, widest) and count >= enough:
+            mean3, mean4 = sum3 / count, sum4 / count
+            out[1], out[2], out[3], out[4] = mean3, mean4, red / lit, nir / lit
+            out[5] = np.sqrt(max(squares3 / count - mean3**2, 0.0))
+            out[6] = np.sqrt(max(squares4 / count - mean4**2, 0.0))
+            out[7] = np.sqrt(max(squares34 / count - (mean3 - mean4) ** 2, 0.0))
+            return True
+    return False
+
+
+@parallel
+def _describe(
+    r1: Band, r2: Band, t3: Band, t4: Band, kinds: Bytes, pixels: Pixels, dark: Mask,
+    rules: Any, table: Sums,
+) -> None:  # fmt: skip
+    for i in prange(pixels.size):
+        y, x = divmod(pixels[i], t3.shape[1])
+        # By day other candidates are mostly soil, and belong in a background; by night, fire.
+        flags = np.uint8(KIND | CANDIDATE) if dark[i] else KIND
+        table[i, 1:] = np.nan
+        table[i, 0] = _window(r1, r2, t3, t4, kinds, y, x, GROUND, flags, rules[0], table[i])
+        if not table[i, 0]:
+            _window(r1, r2, t3, t4, kinds, y, x, CLOUD, KIND, rules[0], table[i])
