@@ -84,6 +84,7 @@ class RobustDetectionRules(_Checked):
     least_t3: float = 275.0
     least_t34: float = 8.0
     least_rise: float = 6.0
+    red_kelvin: float = 80.0
     cloud_ratio: float = 0.5
     intense_t3: float = 330.0
     # Sunlight.

@@ -1,6 +1,5 @@
 """Which pixels may be fire, and what the ground around each of them looks like."""
 
-import math
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from .arrays import Band, Bytes, Mask, Pixels, Scene, Sums
 from .jit import parallel, prange, serial, thresholds
-from .radiometry import C1, C2, Lighting, Radiometer
+from .radiometry import C2, Lighting, Radiometer, radiance
 from .regional import Regions, field_row
 from .rules import RobustDetectionRules
 
@@ -19,6 +18,7 @@ _PROBE = 3  # pixels from a candidate to those that it is first compared with
 _LEAST_REACH = 5
 _FEWEST = 8
 _REGION = 128
+_ZERO = np.float32(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,8 @@ class Survey:
         self.bands = light.r1, light.r2, scene.t3, scene.t4
         self.kinds = np.empty(scene.shape, np.uint8)
         counts = np.zeros(scene.shape[0], np.int64)
-        channel = radiometer.wavelength, radiometer.sunlight
+        cloud = rules.cloud_ratio * radiometer.sunlight / radiance(radiometer.wavelength, 300)
+        channel = np.float32(C2 / radiometer.wavelength), np.float32(cloud)
         _classify(
             *self.bands, water, *self._usual_t34(), *channel, thresholds(rules), self.kinds, counts
         )
@@ -85,9 +86,20 @@ class Survey:
 
 
 @serial
+def _relative_radiance(kelvin: np.float32, rate: np.float32) -> np.float32:
+    """Wien's law, relative to 300 K. A power of a cubic vectorises, where `exp` would not."""
+    u = rate * (np.float32(1 / 300) - np.float32(1) / kelvin) * np.float32(1 / 8)
+    value = np.float32(1) + u * (np.float32(1) + u * (np.float32(1 / 2) + u * np.float32(1 / 6)))
+    value *= value
+    value *= value
+    return value * value
+
+
+@serial
 def _classify_row(
-    r1: Band, r2: Band, t3: Band, t4: Band, water: Mask, usual: Band, rules: Any, kinds: Bytes
-) -> None:
+    r1: Band, r2: Band, t3: Band, t4: Band, water: Mask, usual: Band,
+    rate: np.float32, sunlit: np.float32, rules: Any, kinds: Bytes,
+) -> None:  # fmt: skip
     """With no branch, so that it vectorises."""
     rule = rules[0]
     for x in range(kinds.size):
@@ -103,51 +115,49 @@ def _classify_row(
         kind = FOLDED if folded else kind
         warm = (t3[x] > rule.least_t3) & (t34 > rule.least_t34)
         warm &= ~(cloud & (r2[x] > rule.bright_r2))
+        excess = _relative_radiance(t3[x], rate) - _relative_radiance(t4[x], rate)
+        warm &= ~(excess <= sunlit * r1[x])
         glowing = (t4[x] > rule.glowing_t4) & (t34 < 0)
         kind = np.uint8(kind | _WARM) if warm | folded | glowing else kind
         kinds[x] = kind if np.isfinite(t34) else ABSENT
 
 
 @serial
-def _stands_out(t3: Band, t4: Band, y: int, x: int, rule: Any) -> bool:
-    """Whether two of eight pixels some way off are missing, or lower in T3 and in T3 - T4.
+def _screen_row(r1: Band, t3: Band, t4: Band, y: int, rules: Any, kinds: Bytes) -> int:
+    """Flag the row's candidates among its warm pixels, and return their count.
 
-    Where T3 is below T4, and so cannot be believed, they must be lower in T4.
+    Two of eight pixels some way off must be missing, or lower in T3 and in T3 - T4, and the more
+    so the redder this one is. Where T3 is below T4, and so is no guide, they must be lower in T4.
     """
-    height, width = t3.shape
-    own3, own4, count = t3[y, x], t4[y, x], 0
-    for row in (max(y - _PROBE, 0), y, min(y + _PROBE, height - 1)):
-        for column in (max(x - _PROBE, 0), x, min(x + _PROBE, width - 1)):
-            rise3, rise4 = own3 - t3[row, column], own4 - t4[row, column]
-            if own3 < own4:
-                count += rise4 > rule.glowing_rise
-            else:
-                count += not ((rise3 <= rule.least_rise) | (rise3 - rise4 <= rule.least_rise))
-    return count >= 2
+    rule, total = rules[0], 0
+    rows = max(y - _PROBE, 0), y, min(y + _PROBE, t3.shape[0] - 1)
+    for x in range(kinds.size):
+        if kinds[x] < _WARM:
+            continue
+        kind, own3, own4, lower = kinds[x] & KIND, t3[y, x], t4[y, x], 0
+        for row in rows:
+            for column in (max(x - _PROBE, 0), x, min(x + _PROBE, kinds.size - 1)):
+                rise3, rise4 = own3 - t3[row, column], own4 - t4[row, column]
+                redder = r1[y, x] - r1[row, column]
+                least = rule.least_rise + (rule.red_kelvin * redder if redder > 0 else _ZERO)
+                hotter = ~((rise3 <= least) | (rise3 - rise4 <= least))
+                lower += rise4 > rule.glowing_rise if own3 < own4 else hotter
+        wanted = (lower >= 2) | (kind == FOLDED) | ((kind == FLAME) & (own3 > rule.intense_t3))
+        kinds[x] = kind | CANDIDATE * wanted
+        total += wanted
+    return total
 
 
 @parallel
 def _classify(
     r1: Band, r2: Band, t3: Band, t4: Band, water: Mask, usual: Band, side: int,
-    micrometres: float, sunlight: float, rules: Any, kinds: Bytes, counts: Pixels,
+    rate: np.float32, sunlit: np.float32, rules: Any, kinds: Bytes, counts: Pixels,
 ) -> None:  # fmt: skip
-    scale, rate = C1 / micrometres**5, C2 / micrometres
     for row in prange(t3.shape[0]):
-        y, rule = int(np.int64(row)), rules[0]
-        line, wet = kinds[y], water[y % water.shape[0]]
-        _classify_row(r1[y], r2[y], t3[y], t4[y], wet, field_row(usual, side, y), rules, line)
-        for x in range(line.size):
-            if line[x] < _WARM:
-                continue
-            line[x] &= KIND
-            wanted = line[x] == FOLDED or (line[x] == FLAME and t3[y, x] > rule.intense_t3)
-            if not wanted and _stands_out(t3, t4, y, x, rule):
-                # Wien's form of Planck's law is exact to 0.01% here.
-                excess = scale * (math.exp(-rate / t3[y, x]) - math.exp(-rate / t4[y, x]))
-                wanted = excess < 0 or not excess <= rule.cloud_ratio * sunlight * r1[y, x]
-            if wanted:
-                line[x] |= CANDIDATE
-                counts[y] += 1
+        y = int(np.int64(row))
+        wet, level = water[y % water.shape[0]], field_row(usual, side, y)
+        _classify_row(r1[y], r2[y], t3[y], t4[y], wet, level, rate, sunlit, rules, kinds[y])
+        counts[y] = _screen_row(r1, t3, t4, y, rules, kinds[y])
 
 
 @parallel

@@ -42,8 +42,7 @@ class Plain:
 
         warm = (t3 > RULE.least_t3) & (t34 > RULE.least_t34) & ~(cloud & (r2 > RULE.bright_r2))
         warm &= ~(planck(self.t3) - planck(self.t4) <= RULE.cloud_ratio * SUNLIGHT * r1)
-        self.candidate = self.inverted | (self.flame & (t3 > RULE.intense_t3))
-        self.candidate &= ~(cloud & (r2 > RULE.bright_r2)) | self.inverted
+        self.candidate = self.inverted | (warm & self.flame & (t3 > RULE.intense_t3))
         for y, x in np.argwhere(warm | ((t4 > RULE.glowing_t4) & (t34 < 0))):
             self.candidate[y, x] |= self.stands_out(y, x)
 
@@ -53,7 +52,8 @@ class Plain:
         rise3, rise4 = self.t3[y, x] - self.t3[probes], self.t4[y, x] - self.t4[probes]
         if self.t3[y, x] < self.t4[y, x]:
             return (rise4 > RULE.glowing_rise).sum() >= 2
-        return (~((rise3 <= RULE.least_rise) | (rise3 - rise4 <= RULE.least_rise))).sum() >= 2
+        least = RULE.least_rise + RULE.red_kelvin * np.fmax(self.r1[y, x] - self.r1[probes], 0)
+        return (~((rise3 <= least) | (rise3 - rise4 <= least))).sum() >= 2
 
     def background(self, y, x):
         """The pixels to compare with, and whether they are clear ground."""
