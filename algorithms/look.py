@@ -8,7 +8,7 @@ import numpy as np
 
 from .arrays import Band, Bytes, Shape
 from .dynamic import FIRE_LIKE
-from .jit import parallel, prange
+from .jit import parallel, prange, serial
 from .sky import CLEAR, MISSING
 from .vegetation import NDVI_STEP, NO_NDVI, PackedNdvi, pixel_ndvi
 
@@ -66,6 +66,11 @@ def _reduce(r1: Band, r2: Band, ndvi: PackedNdvi, brightness: Bytes) -> None:
             brightness[y, x] = np.int32(level if level < 255 else np.float32(255))
 
 
+@serial
+def _rank(ndvi: int, brightness: int, sky: int, tests: int) -> tuple[bool, int, int, int, int, int]:
+    return ndvi != NO_NDVI, -int(np.int64(sky)), tests & FIRE_LIKE, ndvi, brightness, tests
+
+
 @parallel
 def _keep_better(
     ndvi: PackedNdvi, brightness: Bytes, sky: Bytes, tests: Bytes,
@@ -73,12 +78,10 @@ def _keep_better(
 ) -> None:  # fmt: skip
     for y in prange(sky.shape[0]):
         for x in range(sky.shape[1]):
-            own = (ndvi[y, x] != NO_NDVI, -np.int64(sky[y, x]), tests[y, x] & FIRE_LIKE, ndvi[y, x])
-            other = (
-                other_ndvi[y, x] != NO_NDVI,
-                -np.int64(other_sky[y, x]),
-                other_tests[y, x] & FIRE_LIKE,
-                other_ndvi[y, x],
+            # The order is total, so that looks can be joined in any order.
+            own = _rank(ndvi[y, x], brightness[y, x], sky[y, x], tests[y, x])
+            other = _rank(
+                other_ndvi[y, x], other_brightness[y, x], other_sky[y, x], other_tests[y, x]
             )
             if other > own:
                 ndvi[y, x], brightness[y, x] = other_ndvi[y, x], other_brightness[y, x]

@@ -73,8 +73,7 @@ def find(survey: Survey) -> RobustDetection:
     fires = _follow(hot[real], hot[sure], survey)
 
     unreadable = seen.pixels[seen.folded | np.isnan(seen.around.t3)]
-    saturated = np.flatnonzero(survey.scene.t3 >= survey.saturated_from)
-    doubted = distinct(np.concatenate([unreadable, saturated, hot[~real]]))
+    doubted = distinct(np.concatenate([unreadable, survey.saturated(), hot[~real]]))
     funnel = (seen.pixels.size, hot.size, int(matt.sum()), int(real.sum()), fires.size)
     unjudged = np.setdiff1d(doubted, fires, assume_unique=True)
     return RobustDetection(fires, survey.scene.shape, funnel, unjudged)

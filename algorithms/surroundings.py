@@ -70,7 +70,7 @@ class Survey:
         self.candidates = np.empty(ends[-1], np.int64)
         _collect(self.kinds, ends - counts, ends, self.candidates)
 
-        tops = np.fmax.reduce(scene.t3, axis=1, initial=0)
+        self._tops = tops = np.fmax.reduce(scene.t3, axis=1, initial=0)
         self.saturated_from = radiometer.saturated_from(scene.t3[tops == tops.max()][:8])
 
     def _usual_t34(self) -> tuple[Band, int]:
@@ -80,6 +80,12 @@ class Survey:
         land = (t4 > self.rules.scorched_t4) & ~(r1 + r2 > self.rules.cloud_r12)
         (median,) = regions.quantiles(np.where(land, t3 - t4, np.float32(np.nan)), 0.5)
         return regions.spread(median, 0), regions.side
+
+    def saturated(self) -> Pixels:
+        rows = np.flatnonzero(self._tops >= self.saturated_from)
+        t3, width = self.scene.t3, self.scene.shape[1]
+        found = [np.flatnonzero(t3[row] >= self.saturated_from) + row * width for row in rows]
+        return np.concatenate([np.empty(0, np.int64), *found])
 
     def kind(self, pixels: Pixels) -> Bytes:
         return np.asarray(self.kinds.ravel()[pixels] & KIND)

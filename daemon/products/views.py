@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import tzinfo
 from importlib.metadata import version
+from pathlib import Path
 from typing import Generic, TypeVar
 
 from ...algorithms.arrays import Band, Bytes, Days
@@ -28,6 +30,8 @@ class DayView(Generic[S]):
     picture: Bytes | None
     scars: Days | None = None
     fires: Sequence[Feature[Fire]] = ()
+    places: Path | None = None  # `station.places`, for the map's towns
+    zone: tzinfo | None = None  # in which its day is reckoned
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +44,7 @@ class SeasonView:
     loss: Band
     burns: list[Feature[Burn]]
     picture: Bytes | None  # may be smaller than the grid
+    places: Path | None = None
 
 
 def hotspot_rows(hotspots: Sequence[Hotspot], site: Site) -> list[HotspotRow]:

@@ -79,7 +79,7 @@ def count_once(tables: Mapping[str, Sequence[Hotspot]]) -> dict[str, list[Hotspo
     """Each table's rows, less those that a table earlier in the alphabet already has."""
     kept: dict[str, list[Hotspot]] = {}
     earlier: list[Hotspot] = []
-    for name in sorted(tables):
+    for name in sorted(tables, key=lambda path: (path.rpartition("/")[2], path)):
         rows = list(tables[name])
         if earlier and rows:
             tree = spatial.KDTree(earth_centred_km(*positions(earlier)))
