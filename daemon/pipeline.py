@@ -5,12 +5,13 @@ queued by the commit, and carried out by couriers that never hold the pipeline u
 """
 
 from datetime import date
-from itertools import pairwise
+from itertools import zip_longest
 from pathlib import Path
 
 from ..state import days
 from .daily.advance import advance_day
 from .daily.commit import commit_day
+from .daily.evidence import gather_day
 from .daily.retention import seal_old_days
 from .errors import ScarwatchError
 from .heap import return_free_memory
@@ -23,10 +24,18 @@ from .products.revisions import publish
 from .station import Station
 
 
-def process(
+def process(register: Register, paths: list[Path], *, again: bool = False) -> None:
+    take_in(register, paths, again=again)
+    catch_up(register.station)
+
+
+def take_in(
     register: Register, paths: list[Path], *, watching: bool = False, again: bool = False
 ) -> None:
-    """While `watching`, a set of files that is not whole yet waits, and nothing is read ahead."""
+    """Store the files, and map each day but the last, to which more files may be on their way.
+
+    While `watching`, a set of files that is not whole yet waits, and nothing is read ahead.
+    """
     station = register.station
     tables, scenes = survey(register, paths, wait_for_sets=watching)
     while scenes and station.grid is None:  # the first usable scene gives the station its grid
@@ -36,20 +45,19 @@ def process(
 
     dates = [day_of(station, scene) for scene in scenes]
     reading = read_and_detect(register, scenes, again=again, ahead=not watching)
-    for day, following in pairwise([*dates, None]):
+    for day, following in zip_longest(dates, dates[1:]):
         if station.stopping():
             break
         store_scene(register, next(reading), again=again)
-        if day and day != following:
+        if following and following != day:
             catch_up(station, until=day)
-    catch_up(station)
 
 
 def catch_up(station: Station, until: date = date.max) -> None:
     """Advance each day whose inputs or predecessor changed. A rewind is nothing more than this."""
     publish(station)  # whatever a crash left committed but unpublished
     while not station.stopping() and (day := days.next_stale(station.ledger, until)):
-        commit_day(station, advance_day(station, day))
+        commit_day(station, advance_day(station, day, gather_day(station, day)))
         publish(station)
         seal_old_days(station)
         return_free_memory()

@@ -8,7 +8,7 @@ from pathlib import Path
 from .blobs import Blobs
 from .durable import PARTIAL, make_folder, sync_folder
 from .errors import StateError
-from .ledger import LEDGER, Ledger, visiting
+from .ledger import LEDGER, Ledger, as_stored
 
 
 def problems(ledger: Ledger) -> list[str]:
@@ -39,13 +39,14 @@ def copy_state(source: Path, target: Path) -> None:
     # An empty folder that exists may be a mount point or belong to the service, so it is kept.
     staging = target if target.exists() else partial
     shutil.rmtree(partial, ignore_errors=True)
-    with visiting(source) as ledger, ledger.snapshot():
+    with as_stored(source) as ledger, ledger.snapshot():
         make_folder(staging)
         blobs, unfinished = Blobs(staging), staging / f".{LEDGER}{PARTIAL}"
         for (blob,) in ledger.rows("SELECT DISTINCT blob FROM layers"):
             blobs.put(ledger.blobs.get(blob))
         with closing(sqlite3.connect(unfinished)) as copy:
             ledger.connection.backup(copy)
+            copy.execute("PRAGMA journal_mode = DELETE")  # so that it reads from a read-only place
     unfinished.replace(staging / LEDGER)
     sync_folder(staging)
     if staging != target:

@@ -29,7 +29,7 @@ def delete_orphans(ledger: Ledger) -> None:
 
 def forget_season(ledger: Ledger, season: int, first: date, last: date) -> None:
     """Drop a season's days, inputs and daily products. Its season map stays."""
-    for prefix in ("pass/", "table/", "day/", "product/daily/"):
+    for prefix in ("pass/", "table/", "day/", "view/", "product/daily/"):
         ledger.run(
             "DELETE FROM layers WHERE owner BETWEEN ? AND ?", f"{prefix}{first}", f"{prefix}{last}~"
         )

@@ -18,6 +18,11 @@ class Day:
     def owner(self) -> str:
         return f"day/{self.day}"
 
+    @property
+    def view_owner(self) -> str:
+        """Of its passes' joined view, which is kept until the day is sealed."""
+        return f"view/{self.day}"
+
 
 def _days(ledger: Ledger, where: str, *values: object) -> list[Day]:
     rows = ledger.rows(f"SELECT * FROM days WHERE {where}", *values)
@@ -87,6 +92,7 @@ def to_seal(ledger: Ledger, cutoff: date) -> list[Day]:
 def seal(ledger: Ledger, day: Day, memory_prefix: str) -> None:
     """The newest sealed day keeps its memory layers, since a rewind starts from them."""
     ledger.run("UPDATE days SET sealed = 1 WHERE day = ?", day.day)
+    ledger.set_layers(day.view_owner, {})
     if earlier := before(ledger, day):
         ledger.run(
             "DELETE FROM layers WHERE owner = ? AND name LIKE ?", earlier.owner, f"{memory_prefix}%"

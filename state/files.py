@@ -31,7 +31,14 @@ def record(ledger: Ledger, file: FileRecord) -> None:
 
 
 def known(ledger: Ledger) -> dict[str, FileRecord]:
-    return {row[0]: FileRecord(*row) for row in ledger.rows("SELECT * FROM files")}
+    """The files that are in the drop folder."""
+    return {row[0]: FileRecord(*row) for row in ledger.rows("SELECT * FROM files WHERE present")}
+
+
+def of_set(ledger: Ledger, channel_set: str) -> list[str]:
+    return [
+        path for (path,) in ledger.rows("SELECT path FROM files WHERE channel_set = ?", channel_set)
+    ]
 
 
 def with_status(ledger: Ledger, status: Status) -> list[FileRecord]:
@@ -41,10 +48,13 @@ def with_status(ledger: Ledger, status: Status) -> list[FileRecord]:
 
 def note_present(ledger: Ledger, paths: Collection[str], now: float) -> None:
     """Mark which files are in the drop folder, and forget those long gone."""
-    for path, present, at in ledger.rows("SELECT path, present, at FROM files"):
-        if bool(present) != (path in paths):
-            ledger.run("UPDATE files SET present = ? WHERE path = ?", not present, path)
-        elif not present and now - at > _REMEMBER_GONE:
+    present = {path for (path,) in ledger.rows("SELECT path FROM files WHERE present")}
+    for path in present.symmetric_difference(paths):
+        ledger.run("UPDATE files SET present = ? WHERE path = ?", path in paths, path)
+    for (path,) in ledger.rows(
+        "SELECT path FROM files WHERE NOT present AND at < ?", now - _REMEMBER_GONE
+    ):
+        if path not in present:  # else it went only just now
             ledger.run("DELETE FROM files WHERE path = ?", path)
 
 

@@ -66,6 +66,13 @@ def passes_with_layer(ledger: Ledger, name: str) -> list[Pass]:
     return _passes(ledger, "'pass/' || key IN (SELECT owner FROM layers WHERE name = ?)", name)
 
 
+def sealed_with_layer(ledger: Ledger, name: str) -> list[Pass]:
+    """The passes of finished, sealed days that still have this layer."""
+    owners = "SELECT substr(owner, 6) FROM layers WHERE name = ? AND owner LIKE 'pass/%'"
+    finished = "SELECT day FROM days WHERE sealed AND NOT stale"
+    return _passes(ledger, f"key IN ({owners}) AND day IN ({finished})", name)
+
+
 def has_imagery(ledger: Ledger) -> bool:
     return ledger.value("SELECT 1 FROM passes LIMIT 1") is not None
 

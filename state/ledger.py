@@ -1,6 +1,7 @@
 """The SQLite ledger: connections, transactions, the format version, and references to blobs."""
 
 import json
+import os
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
@@ -14,7 +15,7 @@ from .durable import make_folder
 from .errors import StateError
 from .locks import blobs_pinned, sole_writer
 
-FORMAT = 1
+FORMAT = 2
 LEDGER = "ledger.sqlite"
 
 
@@ -24,6 +25,10 @@ class Ledger:
     def __init__(self, state: Path, mode: str) -> None:
         self.state, self.blobs = state, Blobs(state)
         uri = f"{(state / LEDGER).absolute().as_uri()}?mode={mode}"
+        # SQLite cannot read a WAL file without writing beside it, unless it is told that nothing
+        # else will. Format 1's backups are such files.
+        if mode == "ro" and not (os.access(state, os.W_OK) or (state / f"{LEDGER}-wal").exists()):
+            uri += "&immutable=1"
         self.connection = sqlite3.connect(uri, uri=True, timeout=30, isolation_level=None)
 
     def close(self) -> None:
@@ -88,9 +93,15 @@ class Ledger:
         blob = self.value("SELECT blob FROM layers WHERE owner = ? AND name = ?", owner, name)
         return self.blobs.get(blob) if blob else None
 
-    def create(self) -> None:
-        schema = Path(__file__).with_name("schema.sql").read_text()
-        self.connection.executescript(f"BEGIN; {schema}; PRAGMA user_version = {FORMAT}; COMMIT;")
+    def upgrade(self) -> None:
+        """From nothing, or from format 1. A crash leaves it as it was."""
+        if (found := self.format()) < FORMAT:
+            name = "from_format_1.sql" if found else "schema.sql"
+            script = Path(__file__).with_name(name).read_text()
+            self.connection.executescript(
+                f"BEGIN IMMEDIATE; {script}; PRAGMA user_version = {FORMAT}"
+            )
+            self.commit()
 
     def format(self) -> int:
         try:
@@ -120,24 +131,41 @@ def writing(state: Path) -> Iterator[Ledger]:
     """Open the state as its one writer, creating it if there is none."""
     make_folder(state)
     with sole_writer(state), closing(Ledger(state, "rwc")) as ledger:
-        if ledger.format() == 0:
-            if any(ledger.blobs):
-                raise StateError(
-                    f"{state} holds data but its {LEDGER} is missing or empty. Restore a backup "
-                    "with `scarwatch restore`, or move the folder away to start afresh"
-                )
-            ledger.run("PRAGMA journal_mode = WAL")  # kept in the file, and in its backups
-            ledger.create()
+        if ledger.format() == 0 and any(ledger.blobs):
+            raise StateError(
+                f"{state} holds data but its {LEDGER} is missing or empty. Restore a backup with "
+                "`scarwatch restore`, or move the folder away to start afresh"
+            )
+        ledger.run("PRAGMA journal_mode = WAL")
         ledger.run("PRAGMA synchronous = FULL")
+        ledger.upgrade()
+        yield ledger
+
+
+@contextmanager
+def as_stored(state: Path, mode: str = "ro") -> Iterator[Ledger]:
+    """Open the state in whichever format it has, to check or copy it."""
+    if not exists(state):
+        raise StateError(f"{state} holds no state yet. Start with `scarwatch run` or `process`")
+    with closing(Ledger(state, mode)) as ledger:
         yield ledger
 
 
 @contextmanager
 def visiting(state: Path, *, outbox: bool = False) -> Iterator[Ledger]:
-    """Open the state beside its writer: to read, or with `outbox` to update deliveries too."""
-    if not exists(state):
-        raise StateError(f"{state} holds no state yet. Start with `scarwatch run` or `process`")
-    with closing(Ledger(state, "rw" if outbox else "ro")) as ledger:
+    """Open the state beside its writer: to read, or with `outbox` to update deliveries too.
+
+    Reading an older format changes nothing: a copy of the ledger is upgraded in memory.
+    """
+    with as_stored(state, "rw" if outbox else "ro") as ledger:
+        if ledger.format() < FORMAT and outbox:
+            with sole_writer(state):
+                ledger.upgrade()
+        elif ledger.format() < FORMAT:
+            with closing(ledger.connection) as stored:
+                ledger.connection = sqlite3.connect(":memory:", isolation_level=None)
+                stored.backup(ledger.connection)
+            ledger.upgrade()
         yield ledger
 
 
@@ -145,5 +173,5 @@ def visiting(state: Path, *, outbox: bool = False) -> Iterator[Ledger]:
 def blank() -> Iterator[Ledger]:
     """An empty ledger in memory, which answers for a station that has not started yet."""
     with closing(Ledger(Path(), "memory")) as ledger:
-        ledger.create()
+        ledger.upgrade()
         yield ledger

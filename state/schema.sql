@@ -1,13 +1,14 @@
--- Format 1. Days are ISO dates; times are seconds since 1970 in UTC.
+-- Format 2. Days are ISO dates; times are seconds since 1970 in UTC.
 
 CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 
 -- Every reference to an immutable file under blobs/. An owner is a pass, a table's day, a day,
--- a composite or a product.
+-- a day's joined view, a composite or a product.
 CREATE TABLE layers (
     owner TEXT NOT NULL, name TEXT NOT NULL, blob TEXT NOT NULL, PRIMARY KEY (owner, name)
 );
 CREATE INDEX layers_by_blob ON layers (blob);
+CREATE INDEX layers_by_name ON layers (name, owner);
 CREATE TABLE released (blob TEXT PRIMARY KEY);
 CREATE TRIGGER note_release AFTER DELETE ON layers
 BEGIN INSERT OR IGNORE INTO released VALUES (old.blob); END;
@@ -17,6 +18,9 @@ CREATE TABLE files (
     at REAL NOT NULL, settings TEXT NOT NULL, channel_set TEXT, retry_at REAL,
     present INTEGER NOT NULL
 );
+CREATE INDEX files_by_presence ON files (present, at);
+CREATE INDEX files_by_set ON files (channel_set);
+CREATE INDEX files_by_status ON files (status, at);
 
 CREATE TABLE passes (
     key TEXT PRIMARY KEY, day TEXT NOT NULL, satellite TEXT NOT NULL, acquired REAL NOT NULL,

@@ -15,7 +15,7 @@ def verify(config: ConfigPath = DEFAULT_CONFIG) -> None:
     from ...state import backup, ledger
 
     state = settings(config).station.state
-    with progress_bar("Checking"), ledger.visiting(state) as opened:
+    with progress_bar("Checking"), ledger.as_stored(state) as opened:
         problems = backup.problems(opened)
     if problems:
         raise ScarwatchError(

@@ -19,13 +19,10 @@ from ..products.cog import read_cog
 from ..products.day_summary import describe_day, fire_counts, new_fires
 from ..products.views import DayView, hotspot_rows
 from ..records.evidence import Evidence
-from ..records.hotspots import decode_hotspots
-from ..records.passes import PassFacts
 from ..records.plain import digest, recast
 from ..records.summaries import DayHeadline, DaySummary, Shift
 from ..station import Station
 from . import scars
-from .evidence import StoredPass, StoredTable, gather
 
 NEEDS_REBUILD = (
     "This day's data changed after it had left the rewind window. Its hotspots and NDVI count for "
@@ -45,10 +42,9 @@ class Advanced:
     acquired: float
 
 
-def advance_day(station: Station, day: days.Day) -> Advanced:
+def advance_day(station: Station, day: days.Day, evidence: Evidence) -> Advanced:
     ledger, site, config = station.ledger, station.site, station.config
     passes = inputs.passes(ledger, day.day)
-    evidence = _evidence(station, day, passes)
     earlier, own = days.before(ledger, day), ledger.layers(day.owner)
     d1 = ledger.layers(earlier.owner) if earlier else {}
 
@@ -95,24 +91,12 @@ def advance_day(station: Station, day: days.Day) -> Advanced:
         fires=features,
     )
 
-    skies = [ledger.layers(scene.owner)["sky"] for scene in passes]
+    skies = [ledger.layers(scene.owner)["sky"] for scene in passes if scene.coverage]
     news = digest([view.hotspots, skies, [layers.get(name) for name in ("scars", "fires")]])
     whole = digest([news, summary])
     if renamed := fires.renamed_from(FireState.load(ledger.blobs, own)):
         summary.renamed_fires = renamed
     return Advanced(day, layers, view, whole, news, _acquired(station, evidence, passes))
-
-
-def _evidence(station: Station, day: days.Day, passes: list[inputs.Pass]) -> Evidence:
-    ledger = station.ledger
-    scenes = [StoredPass(recast(p.facts, PassFacts), ledger.layers(p.owner)) for p in passes]
-    tables = {
-        entry.origin: StoredTable(
-            entry.sha256, decode_hotspots(ledger.read_layer(entry.owner, "rows") or b"")
-        )
-        for entry in inputs.tables(ledger, day.day)
-    }
-    return gather(day.day, scenes, tables, station.site, ledger.blobs)
 
 
 def _follows_simulated(station: Station, earlier: days.Day | None) -> bool:

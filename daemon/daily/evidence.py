@@ -6,20 +6,16 @@ from datetime import date
 
 import numpy as np
 
-from ...algorithms.arrays import Bytes
-from ...algorithms.look import Look, clearest
 from ...algorithms.sky import MISSING, SNOW
-from ...state.blobs import Blobs
+from ...state import days, inputs
+from ...state.blobs import Blobs, sha256
 from ..records.evidence import CLOUD, FIRE, NOT_OBSERVED, Evidence
 from ..records.hotspots import Hotspot, count_once, decode_hotspots, footprints, in_order
 from ..records.passes import InputFile, PassFacts
+from ..records.plain import recast
+from ..station import Station
 from ..station.site import Site
-
-
-@dataclass(frozen=True)
-class StoredPass:
-    facts: PassFacts
-    layers: Mapping[str, str]
+from .joining import Joined, StoredPass, join, members_of, save
 
 
 @dataclass(frozen=True)
@@ -28,13 +24,42 @@ class StoredTable:
     rows: list[Hotspot]
 
 
+def gather_day(station: Station, day: days.Day) -> Evidence:
+    """A day of several passes keeps their joined view, for the next pass to add to."""
+    ledger, blobs = station.ledger, station.ledger.blobs
+    tables = {
+        entry.origin: StoredTable(
+            entry.sha256, decode_hotspots(ledger.read_layer(entry.owner, "rows") or b"")
+        )
+        for entry in inputs.tables(ledger, day.day)
+    }
+    every = [
+        StoredPass(recast(scene.facts, PassFacts), ledger.layers(scene.owner))
+        for scene in inputs.passes(ledger, day.day)
+    ]
+    passes = [scene for scene in every if not scene.facts.misses_grid]
+    stored = ledger.layers(day.view_owner)
+    joined = join(passes, stored, station.site.grid.shape, blobs)
+    wanted = sha256(members_of(passes)) if len(passes) > 1 and not day.sealed else None
+    if wanted != stored.get("passes"):
+        layers = save(joined, passes, blobs) if wanted else {}
+        with ledger.transaction():
+            ledger.set_layers(day.view_owner, layers)
+    # A day whose only pass a correction has moved off the grid must say that nothing was seen.
+    return gather(
+        day.day, passes if passes or tables else every, tables, station.site, blobs, joined
+    )
+
+
 def gather(
     day: date,
     passes: Sequence[StoredPass],
     tables: Mapping[str, StoredTable],
     site: Site,
     blobs: Blobs,
+    joined: Joined | None = None,
 ) -> Evidence:
+    joined = joined or join(passes, {}, site.grid.shape, blobs)
     by_table = count_once({name: table.rows for name, table in tables.items()})
     found = [row for rows in by_table.values() for row in rows]
     found += [
@@ -44,23 +69,20 @@ def gather(
     hotspots = in_order(site.not_excluded(moving))
     fire_pixels = footprints(hotspots, site.grid)
 
-    skies = [blobs.array(scene.layers["sky"]) for scene in passes]
-    sky = np.minimum.reduce(skies) if len(skies) > 1 else next(iter(skies), None)
-    if sky is None:  # a table says where fire was seen, but not where anyone looked
+    if (sky := joined.sky) is None:  # a table says where fire was seen, but not where anyone looked
         classes = np.full(site.grid.shape, NOT_OBSERVED, np.uint8)
     else:
         classes = (sky >= SNOW).view(np.uint8) * np.uint8(CLOUD)
         classes[sky == MISSING] = NOT_OBSERVED
     classes.ravel()[fire_pixels] = FIRE
 
-    lit = [(scene, sky) for scene, sky in zip(passes, skies, strict=True) if "ndvi" in scene.layers]
     used = [name for name, rows in by_table.items() if rows] or list(by_table)[:1]
     return Evidence(
         day=day,
         hotspots=hotspots,
         fire_pixels=fire_pixels,
         classes=classes,
-        look=clearest(_look(scene, sky, blobs) for scene, sky in lit),
+        look=joined.look,
         passes=[scene.facts for scene in passes],
         tables=[InputFile(name, tables[name].sha256) for name in used],
         left_out={
@@ -68,8 +90,3 @@ def gather(
             "exclusion_areas": len(moving) - len(hotspots),
         },
     )
-
-
-def _look(scene: StoredPass, sky: Bytes, blobs: Blobs) -> Look:
-    ndvi, brightness, tests = blobs.arrays(scene.layers, "ndvi", "brightness", "tests")
-    return Look(ndvi, brightness, sky, tests)

@@ -1,18 +1,18 @@
 """Keep disk use bounded: seal days beyond the rewind window, and forget old seasons."""
 
 import shutil
-from datetime import timedelta
-from itertools import islice, pairwise
+from datetime import date, timedelta
+from itertools import groupby, islice, pairwise
 
 import numpy as np
 import structlog
 
+from ...algorithms.vegetation import NO_NDVI
 from ...state import cleanup, days, inputs, outbox, seasons
 from ...state.codec import encode_array
-from ...state.ledger import Ledger
 from ..config.calendar import composite_start
 from ..station import Station
-from ..station.layers import pass_ndvi
+from ..station.layers import keep_greenest
 from .scars import MEMORY
 
 log = structlog.get_logger()
@@ -27,21 +27,25 @@ def seal_old_days(station: Station) -> None:
         with ledger.transaction():
             for day in old:
                 days.seal(ledger, day, MEMORY)
-    for scene in inputs.passes_with_layer(ledger, "ndvi"):
-        day_of_pass = days.find(ledger, scene.day)
-        if day_of_pass and day_of_pass.sealed and not day_of_pass.stale:
-            _fold(ledger, scene, day_of_pass.season)
+    for day_of_passes, passes in groupby(inputs.sealed_with_layer(ledger, "ndvi"), lambda p: p.day):
+        _fold(station, day_of_passes, list(passes))
     cleanup.delete_released(ledger)
 
 
-def _fold(ledger: Ledger, scene: inputs.Pass, season: int) -> None:
-    start, best = composite_start(scene.day), pass_ndvi(ledger, scene)
-    if stored := seasons.composites(ledger, season).get(start):
-        np.maximum(best, ledger.blobs.array(stored), out=best)
-    blob, layers = ledger.blobs.put(encode_array(best)), ledger.layers(scene.owner)
+def _fold(station: Station, day: date, passes: list[inputs.Pass]) -> None:
+    ledger, start, known = station.ledger, composite_start(day), days.find(station.ledger, day)
+    assert known
+    stored = seasons.composites(ledger, known.season).get(start)
+    shape = station.site.grid.shape
+    best = ledger.blobs.array(stored) if stored else np.full(shape, NO_NDVI, np.int16)
+    for scene in passes:
+        keep_greenest(best, ledger, scene)
+    blob = ledger.blobs.put(encode_array(best))
     with ledger.transaction():
-        seasons.set_composite(ledger, season, start, blob)
-        ledger.set_layers(scene.owner, {name: layers[name] for name in _KEPT_FOR_THE_SEASON})
+        seasons.set_composite(ledger, known.season, start, blob)
+        for scene in passes:
+            layers = ledger.layers(scene.owner)
+            ledger.set_layers(scene.owner, {name: layers[name] for name in _KEPT_FOR_THE_SEASON})
 
 
 def forget_old_seasons(station: Station) -> None:

@@ -5,30 +5,27 @@ from dataclasses import asdict, dataclass
 from itertools import compress
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from ...algorithms.dynamic import spectral_tests
 from ...algorithms.look import greenness_and_brightness
-from ...algorithms.sky import MISSING, sky_mask
-from ...algorithms.vegetation import NO_NDVI
+from ...algorithms.sky import sky_mask
 from ...state.codec import encode_layer
 from ..config import Config
 from ..errors import InputError
 from ..geo.grid import Grid
-from ..geo.rasters import is_simulated, regrid
+from ..geo.rasters import is_simulated
 from ..readers.imagery.scene import read_scene
 from ..readers.imagery.sources import Source
 from ..records.hotspots import encode_hotspots, positions
-from ..records.passes import PassFacts
+from ..records.passes import PassFacts, Window
 from .detection import detect
-
-_BEYOND_THE_SCENE = {"ndvi": NO_NDVI, "brightness": 0, "sky": int(MISSING), "tests": 0}
+from .placing import place, reach
 
 
 @dataclass(frozen=True)
 class Observation:
-    """Encoded layers on the station's grid: the hotspots, the sky and, by day, a whole `Look`."""
+    """Encoded layers on the pass's window: the hotspots, the sky and, by day, a whole `Look`."""
 
     facts: PassFacts
     layers: dict[str, bytes]
@@ -37,7 +34,8 @@ class Observation:
 def observe(source: Source, config: Config, grid: Grid) -> Observation:
     reading = read_scene(source, config.input)
     native = grid if reading.grid.matches(grid) else reading.grid
-    if native is not grid and not _overlap(native, grid):
+    window = Window(0, 0, *grid.shape) if native is grid else reach(native, grid)
+    if not window.height:
         raise InputError(
             f"{source}: lies outside the station's grid ({grid}). Check its georeferencing, or "
             "widen [grid] in a new station"
@@ -67,13 +65,9 @@ def observe(source: Source, config: Config, grid: Grid) -> Observation:
         del reading, scene  # the channels are most of the memory
         look["ndvi"], look["brightness"] = greenness_and_brightness(r1, r2)
         del r1, r2
-    moved = {name: regrid(v, native, grid, _BEYOND_THE_SCENE[name]) for name, v in look.items()}
-    facts.coverage = round(np.count_nonzero(moved["sky"] != MISSING) / moved["sky"].size, 6)
+    placed = place(look, native, window, grid)
+    facts.window, facts.coverage, moved = placed.window, placed.coverage, placed.layers
     with ThreadPoolExecutor(2) as pool:
         layers = dict(zip(moved, pool.map(encode_layer, moved, moved.values()), strict=True))
     layers["hotspots"] = encode_hotspots(list(compress(found.hotspots, inside)))
     return Observation(facts, layers)
-
-
-def _overlap(a: Grid, b: Grid) -> bool:
-    return bool((a.pixels_at(*b.lattice()) >= 0).any() or (b.pixels_at(*a.lattice()) >= 0).any())

@@ -8,7 +8,8 @@ from ...state import inputs
 from ...state.files import Status
 from ..readers.imagery.sources import channel_set
 from ..readers.names import version_in
-from ..records.plain import plain
+from ..records.passes import PassFacts
+from ..records.plain import plain, recast
 from .reading import ReadScene, content_of
 from .register import Register
 
@@ -61,6 +62,10 @@ def _store_pass(
         facts=plain(facts),
     )
     ledger.put("passes", scene)
-    ledger.set_layers(scene.owner, blobs)
-    register.station.touch(scene.day)
-    return "accepted", f"{'replaces a' if stored else 'a'} pass of {scene.day}"
+    # With no NDVI, a pass that misses the grid leaves nothing to fold into a composite.
+    kept = {n: b for n, b in blobs.items() if n in ("sky", "hotspots") or not facts.misses_grid}
+    ledger.set_layers(scene.owner, kept)
+    if not facts.misses_grid or (stored and not recast(stored.facts, PassFacts).misses_grid):
+        register.station.touch(scene.day)
+    missing = ", which misses the station's grid" * facts.misses_grid
+    return "accepted", f"{'replaces a' if stored else 'a'} pass of {scene.day}{missing}"

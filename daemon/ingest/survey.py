@@ -24,11 +24,10 @@ def survey(
 ) -> tuple[list[Path], list[Source]]:
     """The tables, and the scenes in date order."""
     station = register.station
-    known = files.known(station.ledger) if paths else {}
     headers = _headers(register, paths)
-    sets = set(map(channel_set, headers)) - {None}
-    siblings = [Path(seen.path) for seen in known.values() if seen.channel_set in sets]
-    headers += _headers(register, [p for p in siblings if p not in paths and p.exists()])
+    sets = set(filter(None, map(channel_set, headers)))
+    siblings = {Path(path) for name in sets for path in files.of_set(station.ledger, name)}
+    headers += _headers(register, [path for path in sorted(siblings - set(paths)) if path.exists()])
     headers.sort(key=lambda header: (register.modified([header.path]), header.path))
 
     scenes = []

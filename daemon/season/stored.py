@@ -17,7 +17,7 @@ from ..records.passes import InputFile, PassFacts
 from ..records.plain import recast
 from ..records.summaries import DayHeadline
 from ..station import Station
-from ..station.layers import pass_ndvi, stored_scars
+from ..station.layers import keep_greenest, stored_scars
 from .composites import Composite, choose_pair
 from .mapping import SeasonEvidence
 
@@ -45,7 +45,7 @@ class StoredComposites:
                 np.maximum(best, self._ledger.blobs.array(blob), out=best)
         for scene in self._live:
             if composite_start(scene.day) == start:
-                np.maximum(best, pass_ndvi(self._ledger, scene), out=best)
+                keep_greenest(best, self._ledger, scene)
         return unpack_ndvi(best)
 
 

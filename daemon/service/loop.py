@@ -22,6 +22,7 @@ from ..config import load_config
 from ..daily.retention import forget_old_seasons
 from ..delivery.courier import Dispatch
 from ..errors import ConfigError, ScarwatchError
+from ..ingest.burst import Burst
 from ..ingest.isolation import reader
 from ..ingest.register import Register
 from ..ingest.survey import last_day
@@ -52,7 +53,7 @@ class Service:
         # The one primitive that a signal handler may safely touch.
         self._calls: queue.SimpleQueue[str] = queue.SimpleQueue()
         self._stop_asked: float | None = None
-        self._arriving = False
+        self._arriving, self._burst = False, Burst()
         self._dispatch = Dispatch()
         self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults=_LENIENT)
 
@@ -191,8 +192,16 @@ class Service:
             present = {path_text(path) for path in (*scan.whole, *scan.unsettled)}
             files.note_present(station.ledger, present, self.clock())
         register, self._arriving = Register(station), bool(scan.unsettled)
-        paths = register.unhandled(scan.whole)
-        pipeline.process(register, paths, watching=True)
+        came, wait = time.monotonic(), self._drop.seconds_to_next_scan(scan)
+        if paths := register.unhandled(scan.whole):
+            pipeline.take_in(register, paths, watching=True)
+            self._burst.took_files(came)
+            due |= {"passes", "season"}
+        settle = self.config.watch.settle_seconds
+        left = self._burst.seconds_left(settle, took=bool(paths), arriving=self._arriving)
+        if left is not None:
+            return min(left, wait)
+        pipeline.catch_up(station)
 
         chores: dict[str, Callable[[], None]] = {
             "passes": self._check_passes,
@@ -200,10 +209,10 @@ class Service:
             "retention": lambda: forget_old_seasons(station),
         }
         for chore, work in chores.items():
-            if (chore in due or (paths and chore != "retention")) and not self._stop_asked:
+            if chore in due and not self._stop_asked:
                 work()
                 due.discard(chore)
-        return self._drop.seconds_to_next_scan(scan)
+        return wait
 
     def _check_passes(self) -> None:
         fault = check_passes(self._station)

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from ...state.blobs import HeldBlobs
 from ..config import Config
-from ..daily.evidence import StoredPass, StoredTable, gather
+from ..daily.evidence import StoredTable, gather
+from ..daily.joining import StoredPass
 from ..errors import InputError
 from ..ingest.observation import observe
 from ..products import palette

@@ -57,7 +57,7 @@ def run(folder, files, fatal=0):
     try:
         arm(fatal)
         with open_station(load_config(folder / "station.toml"), deliver=True) as station:
-            pipeline.process(Register(station), files, watching=True)
+            pipeline.process(Register(station), files)
             for courier in couriers_for(station.config, station.clock):
                 courier.deliver_due(station.ledger)
     except BaseException:

@@ -12,6 +12,8 @@ from scarwatch.daemon.simulation.files import boreal_grid
 
 SHAPE = (40, 48)
 GRID = boreal_grid(SHAPE)
+_CORNERS = [float(side) for corner in ((0, 40), (48, 0)) for side in GRID.to_crs(*corner)]
+GRID_SECTION = f'[grid]\ncrs = "EPSG:3978"\nbounds = {_CORNERS}\nresolution = 1000\n'
 START = date(2019, 6, 1)
 FOREST = (0.04, 0.20, 298.0, 293.0, 291.5)
 FLAME = (0.05, 0.14, 321.0, 297.0, 295.5)
@@ -60,6 +62,12 @@ def write(path, stack, grid=GRID, *, tags=None, driver="GTiff", nodata=None, opt
 def mosaic(folder, number, stack=None, suffix=""):
     stack = spreading(number) if stack is None else stack
     return write(folder / f"mosaic_{day(number):%Y%m%d}{suffix}.tif", stack)
+
+
+def granule(folder, time, window, stack, number=0):
+    """A window of a whole scene, as a pass at a time like "1930" UTC."""
+    path = folder / f"noaa19_{day(number):%Y%m%d}T{time}.tif"
+    return write(path, stack[:, *window], GRID.window(*window))
 
 
 def read(path):

@@ -8,6 +8,7 @@ import sys
 import time
 from datetime import date
 
+import numpy as np
 import pytest
 
 from scarwatch.daemon.simulation.files import boreal_grid, write_mosaic
@@ -19,12 +20,18 @@ from support.stations import AGENCY, hashes
 EVERYTHING = bool(os.environ.get("SCARWATCH_ALL_FAULTS"))
 
 
-@pytest.mark.parametrize("number", [5, 3], ids=["a new day", "a correction that rewinds"])
-def test_a_crash_at_each_write_rename_and_commit(new_station, number):
+@pytest.mark.parametrize("arrival", ["a new day", "a correction that rewinds", "a third granule"])
+def test_a_crash_at_each_write_rename_and_commit(new_station, arrival):
     station = new_station(settings=f"[retention]\nrewind_days = 1\n{AGENCY}")
     station.feed(*range(5), flags=["--deliver"])
-    extra = (slice(30, 33), slice(30, 33)), scenes.FLAME
-    file = scenes.mosaic(station.inbox, number, scenes.spreading(number, extra))
+    number = {"a new day": 5, "a correction that rewinds": 3, "a third granule": 4}[arrival]
+    stack = scenes.spreading(number, (np.s_[30:33, 30:33], scenes.FLAME))
+    if arrival == "a third granule":
+        second = scenes.granule(station.inbox, "1900", np.s_[0:20, 0:30], stack, number)
+        station.process(second, "--deliver")
+        file = scenes.granule(station.inbox, "2040", np.s_[16:40, 20:48], stack, number)
+    else:
+        file = scenes.mosaic(station.inbox, number, stack)
     every = 1 if EVERYTHING else 23
     command = [sys.executable, "-m", "support.crashing", station.folder, str(every), file]
     done = subprocess.run(command, cwd=ROOT / "tests", capture_output=True, text=True, check=False)

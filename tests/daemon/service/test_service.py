@@ -220,7 +220,7 @@ def test_the_watchdog_starves_while_the_pipeline_hangs(new_station, monkeypatch)
     monkeypatch.setenv("WATCHDOG_USEC", "60000")
     monkeypatch.setattr(loop, "notify_systemd", said.append)
     with station.serving():
-        monkeypatch.setattr(pipeline, "process", lambda *_, **__: release.wait(120))
+        monkeypatch.setattr(pipeline, "catch_up", lambda *_, **__: release.wait(120))
         eventually(lambda: station.get("/healthz").status_code == 503)
         time.sleep(0.1)
         said.clear()

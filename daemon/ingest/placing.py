@@ -1,0 +1,69 @@
+"""Put a scene's layers on the part of the station's grid that they cover."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...algorithms.sky import MISSING
+from ...algorithms.vegetation import NO_NDVI
+from ..geo.grid import Grid
+from ..geo.rasters import regrid
+from ..records.passes import Window
+
+BEYOND_THE_SCENE = {"ndvi": NO_NDVI, "brightness": 0, "sky": int(MISSING), "tests": 0}
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    """`coverage` is the share of the whole grid that was seen."""
+
+    window: Window | None
+    layers: Mapping[str, NDArray[Any]]
+    coverage: float
+
+
+def reach(native: Grid, grid: Grid) -> Window:
+    """A window that holds all of `native`. Each grid's lattice is tried on the other, since either
+    may be the small one, and a full disc's corners are in space."""
+    columns, rows = grid.from_lonlat(*native.lattice())
+    steps = [np.abs(np.diff(values, axis=axis)) for values in (columns, rows) for axis in (0, 1)]
+    margin = 1 + max(np.max(step, initial=0, where=np.isfinite(step)) for step in steps)
+    near = (columns > -margin) & (columns < grid.width + margin)
+    near &= (rows > -margin) & (rows < grid.height + margin)
+    ours = grid.lattice()
+    under = native.pixels_at(*ours) >= 0
+    if not (under.any() or (grid.pixels_at(*native.lattice()) >= 0).any()):
+        return Window()
+    x, y = (
+        np.append(theirs[near], own[under])
+        for theirs, own in zip((columns, rows), grid.from_lonlat(*ours), strict=True)
+    )
+    top, bottom = np.clip([y.min() - margin, y.max() + margin + 1], 0, grid.height)
+    left, right = np.clip([x.min() - margin, x.max() + margin + 1], 0, grid.width)
+    return Window.between(int(top), int(left), int(bottom), int(right))
+
+
+def place(layers: Mapping[str, NDArray[Any]], native: Grid, window: Window, grid: Grid) -> Placed:
+    target = grid.window(*window.slices)
+    moved = {name: regrid(v, native, target, BEYOND_THE_SCENE[name]) for name, v in layers.items()}
+    return trimmed(moved, window, grid)
+
+
+def trimmed(layers: Mapping[str, NDArray[Any]], window: Window, grid: Grid) -> Placed:
+    """Layers on `window`, less their empty margins. A mosaic that fills half the grid stays whole,
+    which spares every reader of it a copy."""
+    seen = layers["sky"] != MISSING
+    coverage = int(np.count_nonzero(seen)) / (grid.width * grid.height)
+    if seen.shape == grid.shape and (coverage >= 0.5 or not coverage):
+        return Placed(None, layers, round(coverage, 6))
+    if "ndvi" in layers:
+        seen |= layers["ndvi"] != NO_NDVI
+    if seen.any():
+        rows, columns = (np.flatnonzero(seen.any(axis)).tolist() for axis in (1, 0))
+        kept = Window.between(rows[0], columns[0], rows[-1] + 1, columns[-1] + 1)
+        layers = {name: values[kept.slices] for name, values in layers.items()}
+        window = Window(window.top + kept.top, window.left + kept.left, kept.height, kept.width)
+    return Placed(window, layers, round(coverage, 6))
