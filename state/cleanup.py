@@ -40,5 +40,8 @@ def forget_season(ledger: Ledger, season: int, first: date, last: date) -> None:
         ledger.run(
             f"DELETE FROM {table} WHERE kind = 'daily' AND name BETWEEN ? AND ?", first, last
         )
+    alerts = "kind = 'alert' AND name BETWEEN ? AND ?"
+    ledger.run(f"DELETE FROM outbox WHERE {alerts}", first, f"{last}~")
+    ledger.run("DELETE FROM told WHERE day <= ?", last)
     ledger.run("DELETE FROM seasons WHERE season = ?", season)
     ledger.set_meta("forgotten_through", last.isoformat())

@@ -24,6 +24,7 @@ class FileRecord:
     channel_set: str | None = None
     retry_at: float | None = None
     present: bool = True
+    off_grid: int = 0  # of a table's rows
 
 
 def record(ledger: Ledger, file: FileRecord) -> None:
@@ -60,3 +61,7 @@ def note_present(ledger: Ledger, paths: Collection[str], now: float) -> None:
 
 def last_handled(ledger: Ledger) -> float:
     return float(ledger.value("SELECT max(at) FROM files WHERE status = 'accepted'") or 0)
+
+
+def rows_off_grid(ledger: Ledger) -> int:
+    return int(ledger.value("SELECT total(off_grid) FROM files"))

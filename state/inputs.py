@@ -36,7 +36,8 @@ class Pass:
 
 @dataclass(frozen=True)
 class TableDay:
-    """One day's rows from the table file named `origin`."""
+    """One day's rows from the table at `origin`: its path from the drop folder, or in format 1
+    only its name."""
 
     day: date
     origin: str

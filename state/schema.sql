@@ -16,7 +16,7 @@ BEGIN INSERT OR IGNORE INTO released VALUES (old.blob); END;
 CREATE TABLE files (
     path TEXT PRIMARY KEY, signature TEXT NOT NULL, status TEXT NOT NULL, reason TEXT NOT NULL,
     at REAL NOT NULL, settings TEXT NOT NULL, channel_set TEXT, retry_at REAL,
-    present INTEGER NOT NULL
+    present INTEGER NOT NULL, off_grid INTEGER NOT NULL DEFAULT 0
 );
 CREATE INDEX files_by_presence ON files (present, at);
 CREATE INDEX files_by_set ON files (channel_set);
@@ -57,10 +57,22 @@ CREATE TABLE outbox (
     revision INTEGER NOT NULL, acquired REAL NOT NULL, status TEXT NOT NULL DEFAULT 'pending',
     attempts INTEGER NOT NULL DEFAULT 0, tried_at REAL NOT NULL DEFAULT 0,
     next_at REAL NOT NULL DEFAULT 0, hold_until REAL NOT NULL DEFAULT 0, error TEXT,
-    delivered_at REAL, digest TEXT
+    delivered_at REAL, digest TEXT,
+    parked_at REAL,  -- waits to see whether it is part of an archive
+    folded INTEGER NOT NULL DEFAULT 0,  -- deliveries whose own rows were let go
+    reached TEXT NOT NULL DEFAULT '{}',  -- mail: each address that is done with, and any refusal
+    message TEXT  -- an alert's content
 );
 CREATE INDEX outbox_by_status ON outbox (status, agency);
 CREATE INDEX outbox_by_product ON outbox (kind, name, agency);
+
+-- The fires that each agency has been alerted to. Ids change with a rewind, so a fire is known by
+-- its outline (WKB, in pixels). `near` is a JSON list; `alert` is the outbox's name for the message.
+CREATE TABLE told (
+    agency TEXT NOT NULL, alert TEXT NOT NULL, day TEXT NOT NULL, outline BLOB NOT NULL,
+    near TEXT NOT NULL
+);
+CREATE INDEX told_by_day ON told (agency, day);
 
 CREATE TABLE expected (
     key TEXT PRIMARY KEY, day TEXT NOT NULL, satellite TEXT NOT NULL, start REAL NOT NULL,

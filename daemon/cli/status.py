@@ -35,6 +35,8 @@ def _in_words(found: "Status") -> Iterator[str]:
     else:
         yield "No day is mapped yet. Start `scarwatch run`, and put a file in the drop folder."
     yield "Passes      " + ", ".join(f"{n} {name}" for name, n in found.passes.outcomes().items())
+    if found.rows_off_grid:
+        yield f"Tables      {found.rows_off_grid:,} rows lie outside the grid, and are left out"
     for season in found.seasons:
         mapped = season.map.statement if season.map else "not mapped yet"
         failure = f"; the last try failed: {season.map_error}" if season.map_error else ""

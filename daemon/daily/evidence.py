@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from pathlib import PurePath
 
 import numpy as np
 
@@ -84,7 +85,8 @@ def gather(
         classes=classes,
         look=joined.look,
         passes=[scene.facts for scene in passes],
-        tables=[InputFile(name, tables[name].sha256) for name in used],
+        tables=[InputFile(PurePath(name).name, tables[name].sha256) for name in used],
+        marked_static=in_order(site.not_excluded([row for row in found if row.static])),
         left_out={
             "static_sources": len(found) - len(moving),
             "exclusion_areas": len(moving) - len(hotspots),

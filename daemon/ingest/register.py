@@ -89,6 +89,7 @@ class Register:
         reason: str,
         channel_set: str | None = None,
         retry_at: float | None = None,
+        off_grid: int = 0,
     ) -> None:
         station = self.station
         for path in paths:
@@ -101,6 +102,7 @@ class Register:
                 settings=self._settings(),
                 channel_set=channel_set,
                 retry_at=retry_at,
+                off_grid=off_grid,
                 present=path.is_relative_to(station.config.station.drop),
             )
             files.record(station.ledger, record)

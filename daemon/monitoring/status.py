@@ -62,6 +62,7 @@ def _status(state: ledger.Ledger, config: Config, now: float) -> Status:
         latest_day=latest,
         rejected_files=_files(state, "rejected"),
         waiting_files=[file for file in _files(state, "waiting") if file.in_drop_folder],
+        rows_off_grid=files.rows_off_grid(state),
         passes=_passes(state, config, now),
         agencies=_agencies(state, config, now),
         seasons=_seasons(state, config, now),

@@ -23,3 +23,4 @@ class Evidence:
     passes: list[PassFacts]
     tables: list[InputFile]
     left_out: dict[str, int]
+    marked_static: list[Hotspot]  # by their provider; they are not among `hotspots`

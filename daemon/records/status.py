@@ -99,6 +99,7 @@ class Status(Struct, kw_only=True):
     latest_day: LatestDay | None
     rejected_files: list[FileStatus]
     waiting_files: list[FileStatus]
+    rows_off_grid: int
     passes: PassCounts
     agencies: list[AgencyStatus]
     seasons: list[SeasonStatus]

@@ -15,7 +15,7 @@ from pathlib import Path
 import structlog
 from apscheduler.schedulers.background import BackgroundScheduler
 
-from ...state import cleanup, files
+from ...state import cleanup, files, inputs
 from .. import pipeline
 from ..clock import Clock
 from ..config import load_config
@@ -126,7 +126,7 @@ class Service:
         self.health.ready = True
         notify_systemd("READY=1")
         log.info("ready", page=self.url, drop=str(self.config.station.drop))
-        if self.config.station.landcover is None:
+        if self.config.station.landcover is None and inputs.has_imagery(self._station.ledger):
             log.warning("no land cover is configured, so everything burns")
         self._let_settle(first_scan)
 
