@@ -1,12 +1,17 @@
 """`scarwatch deliveries`: list, retry, cancel and test. All are safe while the service runs."""
 
+from collections.abc import Iterable
+from datetime import date
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..errors import ConfigError, ScarwatchError
-from .common import DEFAULT_CONFIG, AsJson, ConfigPath, print_json, settings
+from .common import DEFAULT_CONFIG, AsJson, ConfigPath, print_json, progress_bar, settings
+
+if TYPE_CHECKING:
+    from ..station import Station
 
 app = typer.Typer(help="List, retry, cancel and test deliveries.", no_args_is_help=True)
 Ids = Annotated[list[int] | None, typer.Argument(metavar="[ID]...", show_default=False)]
@@ -20,7 +25,10 @@ def list_deliveries(
     as_json: AsJson = False,
 ) -> None:
     """Show the deliveries that are pending."""
+    import time
+
     from ...state import ledger, outbox
+    from ..clock import iso
     from ..monitoring.status import readable
     from ..records.status import ListedDelivery
 
@@ -29,9 +37,14 @@ def list_deliveries(
     if as_json:
         return print_json(readable(list(map(ListedDelivery.of, rows))))
     for row in rows:
+        said = row.error or ""
+        if row.is_held_back(time.time()):
+            said = (
+                f"held back until {'no more old files come' if row.parked_at else iso(row.next_at)}"
+            )
         print(
             f"{row.id:>6}  {row.status:<10}  {row.kind}/{row.name}  revision {row.revision}  "
-            f"{row.agency}  tries {row.attempts}  {row.error or ''}".rstrip()
+            f"{row.agency}  tries {row.attempts}  {said}".rstrip()
         )
     if not rows:
         print("Nothing is pending.")
@@ -39,7 +52,7 @@ def list_deliveries(
 
 @app.command()
 def retry(ids: Ids = None, agency: AgencyName = None, config: ConfigPath = DEFAULT_CONFIG) -> None:
-    """Make pending or cancelled deliveries due now."""
+    """Make pending, cancelled or withheld deliveries due now."""
     print(f"{_change('retry', ids, agency, config)} due now; the service will send them.")
 
 
@@ -86,3 +99,23 @@ def test(agency: str, config: ConfigPath = DEFAULT_CONFIG) -> None:
     stamp = time.strftime("%Y%m%dT%H%M%SZ", time.gmtime())
     transports.send(trial_package(known[agency], loaded.station.name, stamp), known[agency], loaded)
     print(f"The test reached {agency}.")
+
+
+def deliver_now(station: "Station", days: Iterable[date]) -> list[str]:
+    """One round for `--deliver`, with any of `days` that an agency never had. Gives the faults."""
+    from ...state import outbox
+    from ..delivery.courier import Dispatch
+    from ..products.revisions import offer
+
+    for day in sorted(days):
+        offer(station, "daily", str(day))
+    dispatch, names = Dispatch(), {agency.name for agency in station.config.agency}
+    with progress_bar("Delivering"):
+        dispatch.start(station.config, station.clock, once=True)
+        dispatch.wait()
+    owed = [row for row in outbox.pending(station.ledger) if row.agency in names]
+    waiting = [row for row in owed if not row.is_held_back(station.clock())]
+    if held := len(owed) - len(waiting):
+        print(f"{held} held back by `every_minutes`, for the next `--deliver` or `scarwatch run`.")
+    faults = [f"delivery to {row.agency} failed: {row.error}" for row in waiting if row.error]
+    return faults + [f"{len(waiting)} deliveries wait for `scarwatch run`"] * bool(waiting)

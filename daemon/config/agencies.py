@@ -21,6 +21,7 @@ class Agency(Section):
     region: str | None = None
     products: tuple[ProductName, ...] | None = None
     only_new_fires: bool = False
+    every_minutes: Annotated[float, Field(ge=0, le=10_080)] = 0
     secret: Secret | None = None  # webhook
     ca_file: LocalPath | None = None  # webhook, S3
     known_hosts: LocalPath | None = None  # SFTP

@@ -41,8 +41,20 @@ class Courier:
     def deliver_due(self, state: ledger.Ledger, stopping: Callable[[], bool] = bool) -> None:
         """Send what is due. A failure ends the round, since the next would only fail as slowly."""
         while not stopping() and (row := outbox.next_due(state, self.agency.name, self._clock())):
-            if not self._deliver(state, row):
+            if until := self._next_turn(state, row):
+                with state.transaction():
+                    outbox.hold_back(state, row, self._clock(), until)
+            elif not self._deliver(state, row):
                 return
+
+    def _next_turn(self, state: ledger.Ledger, row: outbox.Delivery) -> float | None:
+        """When `every_minutes` lets this revision go, if that is not yet."""
+        if row.kind != "daily" or not row.is_untouched:
+            return None
+        sent = outbox.last_sent(state, row)
+        last = max(row.delivered_at or 0, (sent and sent.delivered_at) or 0)
+        until = last + 60 * self.agency.every_minutes
+        return until if last <= self._clock() < until else None
 
     def _deliver(self, state: ledger.Ledger, row: outbox.Delivery) -> bool:
         told = log.bind(agency=row.agency, product=f"{row.kind}/{row.name}", revision=row.revision)
