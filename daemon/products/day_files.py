@@ -48,7 +48,7 @@ def _vector_files(view: DayView[SceneSummary]) -> dict[str, bytes]:
     places = shapely.points(np.column_stack(positions(view.hotspots)))
     hotspots = list(map(Feature, view.hotspots, places))
     files = {
-        "hotspots.csv": formats.as_csv(columns, plain(view.hotspots), summary.simulated),
+        "hotspots.csv": formats.as_csv(columns, plain(view.hotspots), summary.simulated, "region"),
         "hotspots.geojson": formats.as_geojson(hotspots, about),
     }
     if not isinstance(summary, DaySummary):
@@ -79,4 +79,8 @@ def _map_content(view: DayView[SceneSummary]) -> MapContent:
         scars=None if summary.scar_area_ha is None else view.scars,
         dates=summary.season_dates if isinstance(summary, DaySummary) else None,
         fires=[fire for fire in view.fires if fire.properties.status != OUT],
+        simulated=summary.simulated,
+        has_imagery=summary.has_imagery,
+        places=view.places,
+        hotspots=view.hotspots,
     )

@@ -20,7 +20,7 @@ from ..records.summaries import SceneSummary
 from ..station.site import Site
 from .statistics import add_coverage, breakdown, coverage
 
-_TEST_NAMES = {"cfda": CFDA_TESTS, "igbp": IGBP_TESTS}
+_TEST_NAMES = {"cfda": CFDA_TESTS, "igbp": IGBP_TESTS, "robust": CFDA_TESTS}
 _HEADINGS = {NEW: "New fires", GROWING: "Growing", HIDDEN: "Could not be seen", QUIET: "Quiet"}
 _FEWEST_IMPLAUSIBLE = 500  # pixels; one real fire can fill 1% of a small grid
 
@@ -34,7 +34,7 @@ def describe_day(
     if by_region:
         add_coverage(by_region, site, evidence.classes)
     algorithm = passes[0].algorithm if passes else ""
-    funnels = [scene.funnel for scene in passes if scene.algorithm == algorithm]
+    funnels = [scene.funnel for scene in passes if scene.algorithm == algorithm and scene.funnel]
 
     notes = list(dict.fromkeys(note for scene in passes for note in scene.notes))
     if passes and site.cover.source is None:
@@ -56,7 +56,7 @@ def describe_day(
         has_imagery=bool(passes),
         night=bool(passes) and all(scene.night for scene in passes),
         funnel=[sum(counts) for counts in zip(*funnels, strict=True)],
-        funnel_tests=list(_TEST_NAMES.get(algorithm, ())),
+        funnel_tests=list(_TEST_NAMES.get(algorithm, ())) if funnels else [],
         left_out=evidence.left_out,
         implausible=implausible,
         notes=notes,

@@ -45,17 +45,23 @@ def as_json(value: object) -> bytes:
     return json.dumps(plain(value), indent=1, ensure_ascii=False, allow_nan=False).encode() + b"\n"
 
 
-def as_csv(columns: Sequence[str], rows: Iterable[Mapping[str, object]], simulated: bool) -> bytes:
+def as_csv(
+    columns: Sequence[str], rows: Iterable[Mapping[str, object]], simulated: bool, after: str = ""
+) -> bytes:
+    """Simulated data get a column that says so: the last, or the one `after` that named."""
+
     def inert(value: object) -> object:
         """A spreadsheet would run text that starts like a formula."""
         is_formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
         return f"'{value}" if is_formula else value
 
-    out = io.StringIO()
+    at = columns.index(after) + 1 if after else len(columns)
+    first, last, out = columns[:at], columns[at:], io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
-    writer.writerow([*columns, *["simulated"] * simulated])
+    writer.writerow([*first, *["simulated"] * simulated, *last])
     writer.writerows(
-        [*(inert(row[name]) for name in columns), *["true"] * simulated] for row in rows
+        [*(inert(row[n]) for n in first), *["true"] * simulated, *(inert(row[n]) for n in last)]
+        for row in rows
     )
     return out.getvalue().encode()
 

@@ -32,6 +32,8 @@ def season_files(view: SeasonView, extra: dict[str, bytes]) -> dict[str, bytes]:
         scars=np.maximum(view.dates, view.burned == 1),
         dates=summary.season_dates,
         is_season=True,
+        simulated=summary.simulated,
+        places=view.places,
     )
     layers = {"burns": formats.VectorLayer("MultiPolygon", Burn, view.burns)}
     return {
