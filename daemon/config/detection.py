@@ -5,7 +5,7 @@ from typing import Literal
 from ...algorithms import rules
 from .fields import Section, Share
 
-Detector = Literal["cfda", "igbp"]
+Detector = Literal["cfda", "igbp", "robust"]
 
 
 class DetectionSettings(Section):
@@ -20,6 +20,7 @@ class ScarSettings(Section):
 class Rules(Section):
     cfda: rules.CfdaRules = rules.CfdaRules()
     igbp: rules.IgbpRules = rules.IgbpRules()
+    robust: rules.RobustDetectionRules = rules.RobustDetectionRules()
     dynamic: rules.DynamicRules = rules.DynamicRules()
     hands: rules.HandsRules = rules.HandsRules()
     differencing: rules.DifferencingRules = rules.DifferencingRules()

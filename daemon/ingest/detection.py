@@ -1,9 +1,13 @@
 """Find the fires in a scene, on its own pixels, since any resampling could lose one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import numpy as np
+
+from ...algorithms.arrays import Pixels
 from ...algorithms.contextual import igbp
 from ...algorithms.fixed_threshold import cfda
+from ...algorithms.robust_detection import robust_detect
 from ..config import Config
 from ..errors import InputError
 from ..geo.grid import Grid
@@ -17,8 +21,13 @@ _MOST_HOTSPOTS = 500_000  # tracking millions would exhaust the service's memory
 
 @dataclass(frozen=True)
 class Found:
+    """`funnel` is a published detector's. `unjudged` holds pixels that may not be called clear."""
+
     hotspots: list[Hotspot]
     funnel: list[int]
+    robust_funnel: list[int] = field(default_factory=list)
+    unjudged: Pixels = field(default_factory=lambda: np.empty(0, np.int64))
+    notes: list[str] = field(default_factory=list)
 
 
 def detect(reading: Reading, source: Source, config: Config, grid: Grid) -> Found:
@@ -28,6 +37,8 @@ def detect(reading: Reading, source: Source, config: Config, grid: Grid) -> Foun
     cover = land_cover(config.station, grid if on_grid else reading.grid)
     if algorithm == "cfda":
         found = cfda(scene, cover.burnable, config.rules.cfda)
+    elif algorithm == "robust":
+        found = robust_detect(scene, cover.water, config.rules.robust)
     else:
         found = igbp(scene, cover.water, config.rules.igbp)
     if (pixels := found.pixels).size > _MOST_HOTSPOTS:

@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 
 from ...algorithms.arrays import Band, Bytes, Days
 from ..geo.grid import Floats, Grid
-from ..records.fires import Burn, Feature, Fire
+from ..records.fires import Burn, Feature, Fire, Front, StaticSource
 from ..records.hotspots import Hotspot, HotspotRow, positions
 from ..records.summaries import SceneSummary, SeasonSummary
 from ..station.site import Site
@@ -32,6 +32,8 @@ class DayView(Generic[S]):
     fires: Sequence[Feature[Fire]] = ()
     places: Path | None = None  # `station.places`, for the map's towns
     zone: tzinfo | None = None  # in which its day is reckoned
+    fronts: Sequence[Feature[Front]] = ()
+    static_sources: Sequence[StaticSource] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,6 +36,8 @@ class Hotspot:
     daynight: str = ""
     side_km: float = 0
     static: bool = False
+    frp_lower_bound: bool | None = None
+    cfda: bool | None = None  # whether CFDA found it too, where CFDA ran
 
 
 class HotspotRow(Struct, kw_only=True):
@@ -59,12 +61,19 @@ class HotspotRow(Struct, kw_only=True):
 
 
 def encode_hotspots(hotspots: Sequence[Hotspot]) -> bytes:
-    return encode_json({key: [getattr(h, key) for h in hotspots] for key in Hotspot.__slots__})
+    """A table's rows, which have none of our own findings, keep the bytes of format 1."""
+    columns = {key: [getattr(h, key) for h in hotspots] for key in Hotspot.__slots__}
+    for key in ("cfda", "frp_lower_bound"):  # from the last, since rows are read by position
+        if any(value is not None for value in columns[key]):
+            break
+        del columns[key]
+    return encode_json(columns)
 
 
 def decode_hotspots(content: bytes) -> list[Hotspot]:
     columns = decode_json(content)
-    return [Hotspot(*row) for row in zip(*(columns[k] for k in Hotspot.__slots__), strict=True)]
+    stored = [columns[key] for key in Hotspot.__slots__ if key in columns]
+    return [Hotspot(*row) for row in zip(*stored, strict=True)]
 
 
 def positions(hotspots: Sequence[Hotspot | HotspotRow]) -> tuple[Floats, Floats]:

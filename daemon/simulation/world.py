@@ -21,13 +21,15 @@ class SimulatedDay:
     day: date
     scene: Scene
     cloud_opacity: Band
+    burning: Mask  # any part of the pixel is in flames or smoulders
 
 
 class World:
     """Boreal forest with 1 km pixels, for `years`. The year before them leaves its scars too.
 
     `cloud` is the mean share of a scene under cloud, `jitter` the standard deviation of each
-    day's misregistration in pixels, and `fires` the number lit in each of the years.
+    day's misregistration in pixels, and `fires` the number lit in each of the years. `severity`
+    scales how far a burn turns the ground to char.
     """
 
     def __init__(
@@ -40,6 +42,7 @@ class World:
         jitter: float = 0.25,
         missing: float = 0.05,
         fires: int | None = None,
+        severity: float = 1.0,
     ) -> None:
         self.seed, self.shape = seed, shape
         self.cloud, self.jitter, self.missing = cloud, jitter, missing
@@ -49,7 +52,7 @@ class World:
         self.landcover = self._land.landcover
         self.forest: Mask = self.landcover <= WOODLAND
         cells = self._land.cover.shape
-        self._severity = np.clip(0.75 + 0.17 * texture(rng, cells, 2, 6, 20), 0.25, 1)
+        self._severity = severity * np.clip(0.75 + 0.17 * texture(rng, cells, 2, 6, 20), 0.25, 1)
         self._burned_on, self._cut_on = np.full((2, *cells), NEVER, np.int32)
         usual = max(2, shape[0] * shape[1] // 6000)
         for year in range(years.start - 1, years.stop):
@@ -78,7 +81,8 @@ class World:
         rng = self._rng(_DAY, day.toordinal())
         history = self._burned_on, self._cut_on, self._severity, self._lateness(day.year)
         ground = surface_on(rng, day, self._land, *history).shifted(*rng.normal(0, self.jitter, 2))
-        return SimulatedDay(day, *observe(rng, day, ground, self._relief, self._cloud_depth(day)))
+        scene, opacity = observe(rng, day, ground, self._relief, self._cloud_depth(day))
+        return SimulatedDay(day, scene, opacity, ground.flaming + ground.smouldering > 0)
 
     def days(self, first: date, last: date) -> Iterator[SimulatedDay]:
         """The days that the station received."""
