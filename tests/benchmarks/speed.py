@@ -9,24 +9,8 @@ from pathlib import Path
 from statistics import median
 
 from . import kernels, station
-
-
-def show(work, seconds, yardstick, its_seconds, target):
-    if target > 0:
-        ratio, verdict = its_seconds / seconds, f"x faster (target {target})"
-        met = ratio >= target
-    else:
-        ratio, verdict = seconds / its_seconds, f"x as long (limit {-target})"
-        met = ratio <= -target
-    print(
-        f"{work:36}{seconds:7.3f} s | {yardstick:20}{its_seconds:7.3f} s |{ratio:6.1f}{verdict}"
-        + "  MISSED" * (not met),
-        flush=True,
-    )
-
-
-def show_memory(work, peak):
-    print(f"{work:36}{peak / 1e9:7.2f} GB (limit 1.5)" + "  MISSED" * (peak > 1.5e9), flush=True)
+from .granules import geostationary, granules
+from .reporting import show, show_memory
 
 
 def algorithms(_):
@@ -119,7 +103,9 @@ def season(folder):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (algorithms, day, growth, season)}
-    for name in sys.argv[1:] or ("algorithms", "day"):
+    parts = {
+        part.__name__: part for part in (algorithms, day, granules, geostationary, growth, season)
+    }
+    for name in sys.argv[1:] or ("algorithms", "day", "granules", "geostationary"):
         with tempfile.TemporaryDirectory() as scratch:
             parts[name](Path(scratch))

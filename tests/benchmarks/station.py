@@ -44,10 +44,10 @@ regions = "districts.geojson"
 [season]
 start = "01-01"
 end = "12-31"
-[watch]
-scan_seconds = 60
 [http]
 listen = "127.0.0.1:0"
+[watch]
+scan_seconds = 60
 """
 _IDLE_SECONDS = 6
 
@@ -89,10 +89,10 @@ def peak_memory(pid):
         thread.join()
 
 
-def make_station(folder, shape=canada.SHAPE, fiery=False):
+def make_station(folder, shape=canada.SHAPE, fiery=False, settings=""):
     grid = boreal_grid(shape)
     (folder / "drop").mkdir(parents=True)
-    (folder / "station.toml").write_text(_CONFIG)
+    (folder / "station.toml").write_text(_CONFIG + settings)
     write_raster(folder / "landcover.tif", canada.tiled(canada.landcover(fiery), shape), grid)
     write_districts(folder / "districts.geojson", grid)
 
@@ -139,8 +139,8 @@ class Service:
 
 
 @contextmanager
-def service(folder, shape=canada.SHAPE, fiery=False):
-    make_station(folder, shape, fiery)
+def service(folder, shape=canada.SHAPE, fiery=False, settings=""):
+    make_station(folder, shape, fiery, settings)
     command = [*_IN_2019, "run", "-c", folder / "station.toml"]
     with (
         (folder / "log").open("w") as errors,

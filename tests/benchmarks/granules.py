@@ -1,0 +1,88 @@
+"""Many passes in one day, through the real service."""
+
+import json
+import time
+from datetime import datetime, timedelta
+from statistics import median
+
+import numpy as np
+
+from scarwatch.daemon.simulation import files
+from scarwatch.daemon.simulation.world import World
+
+from . import canada, station
+from .reporting import show, show_memory
+
+_GRANULE, _COUNT, _ACROSS = (400, 600), 41, 7
+_AFTERNOON = datetime.fromisoformat(f"{canada.PEAK}T17:00Z")
+
+
+def _grid_section(grid):
+    bounds = [
+        float(v) for corner in ((0, grid.height), (grid.width, 0)) for v in grid.to_crs(*corner)
+    ]
+    return f'[grid]\ncrs = "EPSG:3978"\nbounds = {bounds}\nresolution = 1000\n'
+
+
+def _seconds_for(own, path, count):
+    """From the file's rename into the drop folder to a published summary that lists it."""
+    summary = own / "products" / "daily" / str(canada.PEAK) / "summary.json"
+    start, seen = time.perf_counter(), summary.exists() and summary.stat().st_ino
+    path.rename(own / "drop" / path.name)
+    while not summary.exists() or summary.stat().st_ino == seen:
+        assert time.perf_counter() - start < 300, (own / "log").read_text()
+        time.sleep(0.01)
+    seconds = time.perf_counter() - start
+    assert len(json.loads(summary.read_text())["passes"]) == count
+    time.sleep(0.3)  # for the service to finish tidying
+    return seconds
+
+
+def _settings(shape):
+    """With no settling time, the wait for a burst's next file does not flatter the ratios."""
+    return "settle_seconds = 0.05\n" + _grid_section(files.boreal_grid(shape))
+
+
+def granules(folder):
+    grid, (height, width) = files.boreal_grid(canada.SHAPE), _GRANULE
+    packed = np.stack([canada.tiled(b) for b in files.pack(canada.world().day(canada.PEAK).scene)])
+    same_area, seconds = np.full_like(packed, 65535), []
+    with station.service(folder / "granules", settings=_settings(canada.SHAPE)) as service:
+        for number in range(_COUNT):
+            top, left = 1200 + height * (number // _ACROSS), 700 + width * (number % _ACROSS)
+            window = np.s_[top : top + height, left : left + width]
+            path = folder / f"noaa20_{_AFTERNOON + timedelta(minutes=5 * number):%Y%m%dT%H%M}.tif"
+            same_area[:, *window] = packed[:, *window]
+            files.write_packed(path, packed[:, *window], grid.window(*window))
+            seconds.append(_seconds_for(folder / "granules", path, number + 1))
+    show("Granules 39 to 41", median(seconds[-3:]), "granules 2 to 4", median(seconds[1:4]), -1.3)
+    print(f"  the 41st took {seconds[-1]:.2f} s, and the second {seconds[1]:.2f} s")
+    show_memory("Peak memory, any granule", service.peak, 1.0)
+
+    files.write_packed(path := folder / f"mosaic_{canada.PEAK:%Y%m%d}.tif", same_area, grid)
+    with station.service(folder / "mosaic", settings=_settings(canada.SHAPE)):
+        _seconds_for(folder / "mosaic", path, 1)
+    many, one = (station.folder_bytes(folder / name / "state") for name in ("granules", "mosaic"))
+    print(
+        f"State: {many / 1e6:.0f} MB, {many / one:.2f} times a mosaic of the same area (limit 2)"
+        + "  MISSED" * (many > 2 * one)
+    )
+
+
+def geostationary(folder):
+    """A local day of scenes five minutes apart, in which the same fires burn throughout."""
+    shape, own, seconds = (500, 500), folder / "station", []
+    grid = files.boreal_grid(shape)
+    packed = files.pack(World(3, shape, missing=0, fires=3).day(canada.PEAK).scene)
+    rng, midnight = np.random.default_rng(0), datetime.fromisoformat(f"{canada.PEAK}T07:45Z")
+    with station.service(own, shape, settings=_settings(shape)) as service:
+        for number in range(288):
+            path = folder / f"g18_{midnight + timedelta(minutes=5 * number):%Y%m%dT%H%M}.tif"
+            files.write_packed(path, packed + rng.integers(0, 4, packed.shape, np.uint16), grid)
+            seconds.append(_seconds_for(own, path, number + 1))
+    show("Scenes 284 to 288", median(seconds[-5:]), "scenes 8 to 12", median(seconds[7:12]), -1.3)
+    summary = service.summary(canada.PEAK)
+    print(
+        f"  {summary['hotspots']:,} hotspots; summary.json has {len(json.dumps(summary)) / 1e3:.0f} "
+        f"kB, and the ledger {(own / 'state/ledger.sqlite').stat().st_size / 1e6:.1f} MB"
+    )
