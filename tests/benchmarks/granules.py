@@ -81,8 +81,9 @@ def geostationary(folder):
             files.write_packed(path, packed + rng.integers(0, 4, packed.shape, np.uint16), grid)
             seconds.append(_seconds_for(own, path, number + 1))
     show("Scenes 284 to 288", median(seconds[-5:]), "scenes 8 to 12", median(seconds[7:12]), -1.3)
-    summary = service.summary(canada.PEAK)
-    print(
-        f"  {summary['hotspots']:,} hotspots; summary.json has {len(json.dumps(summary)) / 1e3:.0f} "
-        f"kB, and the ledger {(own / 'state/ledger.sqlite').stat().st_size / 1e6:.1f} MB"
+    hotspots = service.summary(canada.PEAK)["hotspots"]
+    summary, ledger = (
+        (own / name).stat().st_size / 1e6
+        for name in (f"products/daily/{canada.PEAK}/summary.json", "state/ledger.sqlite")
     )
+    print(f"  {hotspots:,} hotspots; summary.json has {summary:.2f} MB, the ledger {ledger:.1f} MB")
