@@ -9,14 +9,14 @@ import numpy as np
 
 from ...algorithms.sky import MISSING, SNOW
 from ...state import days, inputs
-from ...state.blobs import Blobs, sha256
+from ...state.blobs import Blobs
 from ..records.evidence import CLOUD, FIRE, NOT_OBSERVED, Evidence
 from ..records.hotspots import Hotspot, count_once, decode_hotspots, footprints, in_order
 from ..records.passes import InputFile, PassFacts
 from ..records.plain import recast
 from ..station import Station
 from ..station.site import Site
-from .joining import Joined, StoredPass, join, members_of, save
+from .joining import Joined, StoredPass, join
 
 
 @dataclass(frozen=True)
@@ -40,10 +40,8 @@ def gather_day(station: Station, day: days.Day) -> Evidence:
     ]
     passes = [scene for scene in every if not scene.facts.misses_grid]
     stored = ledger.layers(day.view_owner)
-    joined = join(passes, stored, station.site.grid.shape, blobs)
-    wanted = sha256(members_of(passes)) if len(passes) > 1 and not day.sealed else None
-    if wanted != stored.get("passes"):
-        layers = save(joined, passes, blobs) if wanted else {}
+    joined, layers = join(passes, station.site.grid.shape, blobs, None if day.sealed else stored)
+    if layers != stored:
         with ledger.transaction():
             ledger.set_layers(day.view_owner, layers)
     # A day whose only pass a correction has moved off the grid must say that nothing was seen.
@@ -60,7 +58,8 @@ def gather(
     blobs: Blobs,
     joined: Joined | None = None,
 ) -> Evidence:
-    joined = joined or join(passes, {}, site.grid.shape, blobs)
+    covering = [scene for scene in passes if not scene.facts.misses_grid]
+    joined = joined or join(covering, site.grid.shape, blobs)[0]
     by_table = count_once({name: table.rows for name, table in tables.items()})
     found = [row for rows in by_table.values() for row in rows]
     found += [
@@ -70,11 +69,11 @@ def gather(
     hotspots = in_order(site.not_excluded(moving))
     fire_pixels = footprints(hotspots, site.grid)
 
-    if (sky := joined.sky) is None:  # a table says where fire was seen, but not where anyone looked
+    if joined is None:  # a table says where fire was seen, but not where anyone looked
         classes = np.full(site.grid.shape, NOT_OBSERVED, np.uint8)
     else:
-        classes = (sky >= SNOW).view(np.uint8) * np.uint8(CLOUD)
-        classes[sky == MISSING] = NOT_OBSERVED
+        classes = (joined.sky >= SNOW).view(np.uint8) * np.uint8(CLOUD)
+        classes[joined.sky == MISSING] = NOT_OBSERVED
     classes.ravel()[fire_pixels] = FIRE
 
     used = [name for name, rows in by_table.items() if rows] or list(by_table)[:1]
@@ -83,7 +82,7 @@ def gather(
         hotspots=hotspots,
         fire_pixels=fire_pixels,
         classes=classes,
-        look=joined.look,
+        look=joined.look if joined else None,
         passes=[scene.facts for scene in passes],
         tables=[InputFile(PurePath(name).name, tables[name].sha256) for name in used],
         marked_static=in_order(site.not_excluded([row for row in found if row.static])),

@@ -1,8 +1,9 @@
 """Join a day's passes into one view. Each pass is added once, so that it costs what it covers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -10,10 +11,13 @@ from ...algorithms.arrays import Bytes, Shape
 from ...algorithms.look import Look, clearest
 from ...algorithms.sky import MISSING
 from ...state.blobs import Blobs
-from ...state.codec import decode_json, encode_json, encode_layer
+from ...state.codec import decode_json, encode_array, encode_json
 from ..records.passes import PassFacts
 
 _LOOK = ("ndvi", "brightness", "sky", "tests")
+_MEMBERS = "passes"  # the other layers of a stored view are its tiles, named like "512,1024"
+_TILE = 512
+Part = tuple[slice, slice]
 
 
 @dataclass(frozen=True)
@@ -30,58 +34,79 @@ class StoredPass:
 
 @dataclass(eq=False)
 class Joined:
-    """The best view of the sky by day or night, and the clearest daylight `look`, on the whole
-    grid. Both are maxima under a total order, so the order of the passes does not matter."""
+    """The best view of the sky by day or night, and the clearest daylight `look`. Both are maxima
+    under a total order, so the order of the passes does not matter."""
 
-    sky: Bytes | None = None
-    look: Look | None = None
+    sky: Bytes
+    look: Look | None
 
-    def add(self, scene: StoredPass, shape: Shape, blobs: Blobs) -> None:
-        where, whole = scene.facts.slices, scene.facts.window is None
-        if self.look and self.sky is self.look.sky:  # a day's only mosaic needed no copy
-            self.sky = self.look.sky.copy()
-        if "ndvi" in scene.layers:
+    def add(self, scene: StoredPass, blobs: Blobs) -> None:
+        where = scene.facts.slices
+        if self.look and "ndvi" in scene.layers:
             look = Look(*blobs.arrays(scene.layers, *_LOOK))
-            sky = look.sky
-            if self.look is None and whole:
-                self.look = look
-            else:
-                self.look = self.look or Look.unseen(shape)
-                under = [np.ascontiguousarray(layer[where]) for layer in vars(self.look).values()]
-                clearest([Look(*under), look])
-                for layer, better in zip(vars(self.look).values(), under, strict=True):
-                    layer[where] = better
+            sky, planes = look.sky, vars(self.look).values()
+            under = [np.ascontiguousarray(plane[where]) for plane in planes]
+            clearest([Look(*under), look])
+            for plane, better in zip(planes, under, strict=True):
+                plane[where] = better
         else:
             sky = blobs.array(scene.layers["sky"])
-        if self.sky is None and whole:
-            self.sky = sky
-        else:
-            self.sky = np.full(shape, MISSING) if self.sky is None else self.sky
-            np.minimum(self.sky[where], sky, out=self.sky[where])
+        np.minimum(self.sky[where], sky, out=self.sky[where])
+
+    def tile(self, name: str) -> Bytes:
+        """The planes side by side, as bytes."""
+        sky = self.sky[part := _part(name)]
+        look = self.look or Look.unseen((sky.shape[0], sky.shape[1]))
+        planes = [plane[part] if self.look else plane for plane in vars(look).values()]
+        return np.hstack([sky, *(plane.view(np.uint8) for plane in planes)])
+
+    def restore(self, name: str, tile: Bytes) -> None:
+        left = 0
+        for plane in (self.sky, *(vars(self.look).values() if self.look else ())):
+            target = plane[_part(name)].view(np.uint8)
+            target[:] = tile[:, left : left + target.shape[1]]
+            left += target.shape[1]
 
 
 def join(
-    passes: Sequence[StoredPass], stored: Mapping[str, str], shape: Shape, blobs: Blobs
-) -> Joined:
-    """`stored` is an earlier view of the day. It is of no use once a pass in it has changed."""
-    waiting, joined = {scene.identity: scene for scene in passes}, Joined()
-    members = set(decode_json(blobs.get(stored["passes"]))) if stored else set()
-    if members and members <= waiting.keys():
-        waiting = {name: scene for name, scene in waiting.items() if name not in members}
-        look = Look(*blobs.arrays(stored, *_LOOK)) if "ndvi" in stored else None
-        joined = Joined(blobs.array(stored["any_sky"]), look)
-    for scene in waiting.values():
-        joined.add(scene, shape, blobs)
-    return joined
+    passes: Sequence[StoredPass],
+    shape: Shape,
+    blobs: Blobs,
+    stored: Mapping[str, str] | None = None,
+) -> tuple[Joined | None, dict[str, str]]:
+    """The view, and its layers for the next pass to add to. `stored` are the last ones, of no use
+    once a pass in them has changed; without them, or with a single pass, nothing is written."""
+    if not passes:
+        return None, {}
+    lit = any("ndvi" in scene.layers for scene in passes)
+    if len(passes) == 1 and passes[0].facts.window is None:  # a mosaic needs no copy
+        look = Look(*blobs.arrays(passes[0].layers, *_LOOK)) if lit else None
+        return Joined(look.sky if look else blobs.array(passes[0].layers["sky"]), look), {}
 
-
-def members_of(passes: Sequence[StoredPass]) -> bytes:
-    return encode_json(sorted({scene.identity for scene in passes}))
-
-
-def save(joined: Joined, passes: Sequence[StoredPass], blobs: Blobs) -> dict[str, str]:
-    assert joined.sky is not None
-    arrays = {"any_sky": joined.sky} | (vars(joined.look) if joined.look else {})
+    joined, tiles = Joined(np.full(shape, MISSING), Look.unseen(shape) if lit else None), {}
+    by_identity = {scene.identity: scene for scene in passes}
+    members = set(decode_json(blobs.get(stored[_MEMBERS]))) if stored else set()
+    if stored and members <= by_identity.keys():
+        tiles = {name: blob for name, blob in stored.items() if name != _MEMBERS}
+    new = [scene for identity, scene in by_identity.items() if not tiles or identity not in members]
     with ThreadPoolExecutor(2) as pool:
-        encoded = dict(zip(arrays, pool.map(encode_layer, arrays, arrays.values()), strict=True))
-    return blobs.put_all(encoded | {"passes": members_of(passes)})
+        list(pool.map(lambda name: joined.restore(name, blobs.array(tiles[name])), tiles))
+        for scene in new:
+            joined.add(scene, blobs)
+        if stored is None or len(passes) == 1:
+            return joined, {}
+        touched = sorted({name for scene in new for name in _tiles(scene.facts.slices, shape)})
+        encoded = pool.map(lambda name: encode_array(joined.tile(name), noisy=True), touched)
+        tiles |= zip(touched, map(blobs.put, encoded), strict=True)
+    return joined, tiles | {_MEMBERS: blobs.put(encode_json(sorted(by_identity)))}
+
+
+def _tiles(window: Part, shape: Shape) -> Iterable[str]:
+    spans = (range(size)[side] for side, size in zip(window, shape, strict=True))
+    corners = product(*(range(span.start - span.start % _TILE, span.stop, _TILE) for span in spans))
+    return (f"{top},{left}" for top, left in corners)
+
+
+def _part(name: str) -> Part:
+    top, left = map(int, name.split(","))
+    return slice(top, top + _TILE), slice(left, left + _TILE)

@@ -15,7 +15,8 @@ FIRE = np.s_[10:13, 4:7]
 
 
 @pytest.fixture
-def on_grid(new_station):
+def on_grid(new_station, monkeypatch):
+    monkeypatch.setattr(joining, "_TILE", 18)  # so that granules cross tiles, and the last is cut
     return lambda name="station", more="": new_station(name, scenes.GRID_SECTION + more)
 
 
