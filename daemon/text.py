@@ -1,6 +1,7 @@
 """Text as people and spreadsheets save it, and as it may safely be shown."""
 
 import codecs
+from collections.abc import Sequence
 from pathlib import Path
 
 _MARKS = (
@@ -34,3 +35,8 @@ def printable(text: str) -> str:
 def path_text(path: Path | str) -> str:
     """A path that SQLite and JSON accept, even where its bytes are not UTF-8."""
     return str(path).encode(errors="surrogateescape").decode(errors="backslashreplace")
+
+
+def listed(names: Sequence[str], most: int = 10) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
