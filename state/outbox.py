@@ -10,6 +10,7 @@ from .products import Product
 
 Kind = Literal["daily", "season", "alert"]
 Status = Literal["pending", "delivered", "skipped", "superseded", "cancelled", "withheld"]
+Key = tuple[str, str, str]  # an agency, a kind and a name
 
 _URGED = 1  # a `next_at` long past, by which an operator's retry differs from a new row
 _RECENT_ROWS = 5  # kept for each agency and product, besides its first and last deliveries
@@ -40,7 +41,7 @@ class Delivery:
     reached: str
 
     @property
-    def key(self) -> tuple[str, str, str]:
+    def key(self) -> Key:
         return self.agency, self.kind, self.name
 
     @property
@@ -62,7 +63,7 @@ def _deliveries(ledger: Ledger, where: str, *values: object) -> list[Delivery]:
     return [Delivery(*row) for row in rows]
 
 
-def _insert(ledger: Ledger, key: tuple[str, str, str], **more: object) -> None:
+def _insert(ledger: Ledger, key: Key, **more: object) -> None:
     names, values = ["agency", "kind", "name", *more], [*key, *more.values()]
     marks = ", ".join("?" * len(values))
     ledger.run(f"INSERT OR IGNORE INTO outbox ({', '.join(names)}) VALUES ({marks})", *values)
@@ -86,7 +87,7 @@ def queue(ledger: Ledger, product: Product, agencies: Iterable[str]) -> None:
         _fold(ledger, key)
 
 
-def _fold(ledger: Ledger, key: tuple[str, str, str]) -> None:
+def _fold(ledger: Ledger, key: Key) -> None:
     """Keep a product's history short, however many revisions it has."""
     rows = _deliveries(ledger, f"{_SAME} ORDER BY id", *key)
     sent = [row for row in rows if row.status == "delivered"]
@@ -100,8 +101,35 @@ def _fold(ledger: Ledger, key: tuple[str, str, str]) -> None:
 
 
 def agencies_of(ledger: Ledger, product: Product) -> set[str]:
-    which = "kind = ? AND name = ? AND status != 'withheld'"
+    which = "kind = ? AND name = ? AND status NOT IN ('withheld', 'superseded')"
     return {row.agency for row in _deliveries(ledger, which, product.kind, product.name)}
+
+
+def queue_alert(
+    ledger: Ledger, agency: str, name: str, revision: int, seen: float, message: str
+) -> None:
+    """An alert has a name of its own, so nothing replaces it."""
+    _insert(ledger, (agency, "alert", name), revision=revision, acquired=seen, message=message)
+
+
+def message(ledger: Ledger, row: Delivery) -> str:
+    return str(ledger.value("SELECT message FROM outbox WHERE id = ?", row.id))
+
+
+def park(ledger: Ledger, key: Key, now: float) -> None:
+    ledger.run(f"UPDATE outbox SET parked_at = ? WHERE {_SAME} AND status = 'pending'", now, *key)
+
+
+def parked(ledger: Ledger) -> list[Delivery]:
+    return _deliveries(ledger, "status = 'pending' AND parked_at IS NOT NULL")
+
+
+def unpark(ledger: Ledger) -> None:
+    ledger.run("UPDATE outbox SET parked_at = NULL WHERE status = 'pending'")
+
+
+def withhold(ledger: Ledger, row: Delivery, why: str) -> None:
+    ledger.run("UPDATE outbox SET status = 'withheld', error = ? WHERE id = ?", why, row.id)
 
 
 def next_due(ledger: Ledger, agency: str, now: float) -> Delivery | None:
@@ -176,7 +204,8 @@ def every(ledger: Ledger) -> list[Delivery]:
 def retry(ledger: Ledger, row: Delivery) -> bool:
     """Make an unsent delivery due now. It carries the product's newest revision."""
     cursor = ledger.run(
-        "UPDATE outbox SET status = 'pending', next_at = ?, hold_until = 0, parked_at = NULL"
+        "UPDATE outbox SET status = 'pending', next_at = ?, hold_until = 0, parked_at = NULL,"
+        " error = CASE status WHEN 'withheld' THEN NULL ELSE error END"
         " WHERE id = ? AND status IN ('pending', 'cancelled', 'withheld')",
         *(_URGED, row.id),
     )

@@ -1,5 +1,6 @@
 """`scarwatch deliveries`: list, retry, cancel and test. All are safe while the service runs."""
 
+import sys
 from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
@@ -83,12 +84,19 @@ def _change(action: str, ids: list[int] | None, agency: str | None, config: Path
 
 
 @app.command()
-def test(agency: str, config: ConfigPath = DEFAULT_CONFIG) -> None:
+def test(
+    agency: str,
+    config: ConfigPath = DEFAULT_CONFIG,
+    anew: Annotated[
+        bool, typer.Option("--anew", help="Take the agency's folder as new, wherever it now lies.")
+    ] = False,
+) -> None:
     """Send one agency a message that is marked as a test."""
     import time
 
-    from ..delivery import transports
+    from ..delivery import folder, transports
     from ..delivery.package import trial_package
+    from ..delivery.readiness import idle_settings
 
     loaded = settings(config)
     known = {entry.name: entry for entry in loaded.agency}
@@ -97,7 +105,14 @@ def test(agency: str, config: ConfigPath = DEFAULT_CONFIG) -> None:
             f"{config}: has no agency {agency!r}. It has: {', '.join(known) or 'none'}"
         )
     stamp = time.strftime("%Y%m%dT%H%M%SZ", time.gmtime())
-    transports.send(trial_package(known[agency], loaded.station.name, stamp), known[agency], loaded)
+    for warning in idle_settings(known[agency]):
+        print(f"warning: {warning}", file=sys.stderr)
+    if anew:
+        folder.forget(known[agency], loaded)
+    package = trial_package(known[agency], loaded.station.name, stamp)
+    transports.send(package, known[agency], loaded)
+    if package.refusals:
+        raise ScarwatchError(f"the test reached only some: {package.refusals}")
     print(f"The test reached {agency}.")
 
 
@@ -105,10 +120,12 @@ def deliver_now(station: "Station", days: Iterable[date]) -> list[str]:
     """One round for `--deliver`, with any of `days` that an agency never had. Gives the faults."""
     from ...state import outbox
     from ..delivery.courier import Dispatch
+    from ..products import archive
     from ..products.revisions import offer
 
     for day in sorted(days):
         offer(station, "daily", str(day))
+    archive.release(station, arriving=False, ended=True)
     dispatch, names = Dispatch(), {agency.name for agency in station.config.agency}
     with progress_bar("Delivering"):
         dispatch.start(station.config, station.clock, once=True)

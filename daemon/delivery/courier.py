@@ -1,5 +1,6 @@
 """Work through the outbox. Each agency has a thread of its own, so none can delay another."""
 
+import json
 import random
 import threading
 import time
@@ -20,13 +21,17 @@ from ..records.plain import recast
 from ..records.summaries import DaySummary, SeasonSummary
 from ..station.site import Site
 from . import transports
+from .alert import alert_package
 from .cut import RegionCut
+from .mail import NobodyReachedError
 from .package import Gist, Package, make_package
+from .readiness import idle_settings, missing_secrets
 
 log = structlog.get_logger()
 
 _POLL_SECONDS = 1  # so that a retry asked for from another process is soon noticed
 _LONGEST_HOLD = 6 * 3600  # seconds of Retry-After that are honoured
+_AFTER_REFUSAL = 3600  # seconds, where a server has said that trying again is of no use
 _SUMMARY = {"daily": DaySummary, "season": SeasonSummary}
 _cutting = threading.Lock()  # cutting every region at once would multiply the memory
 
@@ -60,22 +65,39 @@ class Courier:
         told = log.bind(agency=row.agency, product=f"{row.kind}/{row.name}", revision=row.revision)
         try:
             package, news, is_news = self._prepare(state, row)
-            if is_news:
-                transports.send(package, self.agency, self._config)
+            refused = self._send(state, row, package, news) if is_news else None
         except Exception as error:
             hold = min(getattr(error, "retry_after", None) or 0, _LONGEST_HOLD)
-            wait = max(self._backoff(row.attempts), hold)
+            rest = _AFTER_REFUSAL if isinstance(error, NobodyReachedError) else 0
+            wait = max(self._backoff(row.attempts), hold, rest)
             bug = not isinstance(error, DeliveryError)
             told.warning("delivery failed", reason=str(error), retry_in=round(wait), exc_info=bug)
             with state.transaction():
                 outbox.failed(state, row, str(error), self._clock(), wait, hold)
             return False
         with state.transaction():
-            outbox.finished(state, row, "delivered" if is_news else "skipped", news, self._clock())
+            status: outbox.Status = "delivered" if is_news else "skipped"
+            outbox.finished(state, row, status, news, self._clock(), refused)
             if is_news and row.attempts:  # the server is back
                 outbox.hasten(state, row.agency)
         told.info("delivered" if is_news else "nothing new to deliver")
         return True
+
+    def _send(
+        self, state: ledger.Ledger, row: outbox.Delivery, package: Package, news: str
+    ) -> str | None:
+        """Gives the words for any mail addresses that were refused for good."""
+        before = json.loads(row.reached) if row.digest == news else {}
+        package.reached.update(before)
+        try:
+            transports.send(package, self.agency, self._config)
+        finally:
+            if fresh := [said for to, said in package.reached.items() if to not in before]:
+                with state.transaction():
+                    outbox.reached_some(state, row, package.reached, news, self._clock())
+            for said in filter(None, fresh):
+                log.error("an address was refused for good", agency=row.agency, reason=said)
+        return package.refusals
 
     def _backoff(self, attempts: int) -> float:
         settings = self._config.delivery
@@ -84,6 +106,9 @@ class Courier:
 
     def _prepare(self, state: ledger.Ledger, row: outbox.Delivery) -> tuple[Package, str, bool]:
         """Always from the newest revision, so that an older one cannot follow it."""
+        if row.kind == "alert":
+            message = outbox.message(state, row)
+            return alert_package(message, row.name, self.agency, self._config), row.name, True
         with state.snapshot():
             product = products.find(state, row.kind, row.name)
             assert product
@@ -125,6 +150,8 @@ class Dispatch:
         self._stop, self._bells = threading.Event(), []
         for courier in couriers_for(config, clock):
             name, bell = courier.agency.name, threading.Event()
+            for fault in (*idle_settings(courier.agency), *missing_secrets(courier.agency, config)):
+                log.warning("check this agency's settings", reason=f"{name}: {fault}")
             work = (courier, config, self._threads.get(name), self._stop, bell, once)
             self._threads[name] = threading.Thread(target=_work, args=work, daemon=True)
             self._threads[name].start()

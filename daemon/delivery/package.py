@@ -1,7 +1,7 @@
 """What goes to one agency: its choice of files, and a manifest that lists them."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from msgspec import Struct
 
@@ -24,12 +24,28 @@ class Gist(Struct):
 
 @dataclass(frozen=True)
 class Package:
-    """`folder` is like "daily/2019-05-30". The manifest is the last of `files`."""
+    """`folder` is like "daily/2019-05-30". The manifest is the last of `files`.
+
+    `brief` is the gist and its link, for a message as short as an SMS. `reached` holds the mail
+    addresses that are done with, each with the server's refusal if there was one.
+    """
 
     folder: str
     title: str
     summary: Gist
     files: dict[str, bytes]
+    brief: tuple[str, str] | None = None
+    reached: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def text(self) -> str:
+        written = self.files.get("alert.txt") or self.files.get("bulletin.txt")
+        return written.decode() if written else f"{self.title}\n\n{self.summary.statement}\n"
+
+    @property
+    def refusals(self) -> str | None:
+        said = ", ".join(filter(None, self.reached.values()))
+        return f"the mail server refused {said}; correct the url" if said else None
 
     @property
     def key(self) -> str:

@@ -1,7 +1,9 @@
 """Delivery to S3 or a compatible store."""
 
+import base64
+import hashlib
 from contextlib import closing, suppress
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 import boto3
 import botocore.config
@@ -29,16 +31,18 @@ def send(package: Package, agency: Agency, config: Config) -> None:
             request_checksum_calculation="when_required",  # which compatible stores accept
         ),
     )
-    prefix = f"{url.path.strip('/')}/{package.folder}".lstrip("/")
+    prefix = f"{unquote(url.path).strip('/')}/{package.folder}".lstrip("/")
     with closing(client):
         if package.summary.revision > 1:
             # No manifest may vouch for a mixture of revisions; a write-only bucket refuses this.
             with suppress(ClientError):
                 client.delete_object(Bucket=url.netloc, Key=f"{prefix}/{MANIFEST}")
         for name, content in package.files.items():
+            kind, md5 = media_type(name), hashlib.md5(content, usedforsecurity=False).digest()
             client.put_object(
                 Bucket=url.netloc,
                 Key=f"{prefix}/{name}",
                 Body=content,
-                ContentType=media_type(name),
+                ContentType=f"{kind}; charset=utf-8" if kind.startswith("text/") else kind,
+                ContentMD5=base64.b64encode(md5).decode(),  # which Object Lock requires
             )

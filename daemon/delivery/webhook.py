@@ -6,6 +6,7 @@ import json
 import ssl
 import time
 from email.utils import parsedate_to_datetime
+from urllib.parse import unquote, urlsplit
 
 import httpx
 
@@ -18,7 +19,7 @@ from .package import MANIFEST, Package
 
 def send(package: Package, agency: Agency, config: Config) -> None:
     files = {n: base64.b64encode(c).decode() for n, c in package.files.items() if n != MANIFEST}
-    whole = package.files.get("summary.json")  # a test has none
+    whole = package.files.get("summary.json") or package.files.get("alert.json")  # a test has none
     summary = json.loads(whole) if whole else plain(package.summary)
     manifest = json.loads(package.files[MANIFEST])
     body = json.dumps({"manifest": manifest, "summary": summary, "files": files}).encode()
@@ -26,12 +27,15 @@ def send(package: Package, agency: Agency, config: Config) -> None:
     if agency.secret:
         signature = hmac.new(agency.secret.read().encode(), body, "sha256").hexdigest()
         headers["X-Scarwatch-Signature"] = f"sha256={signature}"
+    user = urlsplit(agency.url).username
+    login = (unquote(user), agency.password.read()) if user and agency.password else None
     # Streamed so that the answer's body, which may be endless or echo a secret, is never read.
     with httpx.stream(
         "POST",
         agency.url,
         content=body,
         headers=headers,
+        auth=login,
         timeout=config.delivery.timeout_seconds,
         verify=ssl.create_default_context(cafile=agency.ca_file),
     ) as response:

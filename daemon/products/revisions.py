@@ -1,12 +1,15 @@
 """Number a product's revisions, queue them for agencies, and put them in the products folder."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from ...state import outbox, products
 from ...state.durable import write_folder
 from ..config.agencies import Agency
+from ..records.fires import Feature, Fire
 from ..station import Station
+from . import archive
+from .alerts import queue_alerts
 
 
 def next_revision(station: Station, kind: products.Kind, name: str, digest: str) -> int | None:
@@ -23,20 +26,31 @@ def next_revision(station: Station, kind: products.Kind, name: str, digest: str)
 
 
 def wants(agency: Agency, kind: products.Kind) -> bool:
+    if agency.alerts:
+        return False
     if kind == "season":
         return "season" in agency.products if agency.products else not agency.only_new_fires
     return agency.products != ("season",)
 
 
 def record_revision(
-    station: Station, product: products.Product, files: Mapping[str, str], *, announce: bool
+    station: Station,
+    product: products.Product,
+    files: Mapping[str, str],
+    fires: Sequence[Feature[Fire]] = (),
+    *,
+    announce: bool = True,
 ) -> None:
     """Call inside the commit's transaction."""
     stored = products.find(station.ledger, product.kind, product.name)
     announce = announce and station.deliver and (stored is None or stored.news != product.news)
     products.store(station.ledger, product, files)
     agencies = [a.name for a in station.config.agency if announce and wants(a, product.kind)]
+    had = outbox.agencies_of(station.ledger, product)
     outbox.queue(station.ledger, product, agencies)
+    firsts = [(name, product.kind, product.name) for name in agencies if name not in had]
+    archive.park_if_old(station, product, firsts)  # a correction of what was sent always goes
+    archive.park_if_old(station, product, queue_alerts(station, product, fires))
 
 
 def offer(station: Station, kind: products.Kind, name: str) -> None:

@@ -8,29 +8,20 @@ from contextlib import ExitStack
 from email.utils import formatdate
 
 import pytest
+import trustme
 
 from scarwatch.daemon.delivery.courier import couriers_for
 from scarwatch.daemon.delivery.webhook import retry_after
 from scarwatch.state import ledger
 from support import scenes
+from support.agencies import FROM_ENV, SECRET, agency
 from support.outside import eventually, free_port
 from support.scenes import FLAME, mosaic, spreading
 from support.servers import http_server, s3_server, smtp_server, ssh_server
 from support.stations import Clock
 
-SECRET = "correct-horse-battery"
-FROM_ENV = '{ env = "TEST_SECRET" }'
 EAST = (slice(30, 32), slice(40, 43)), FLAME
 DELIVER = ["--deliver"]
-
-
-@pytest.fixture(autouse=True)
-def secret(monkeypatch):
-    monkeypatch.setenv("TEST_SECRET", SECRET)
-
-
-def agency(name, url, *keys):
-    return "\n".join(["[[agency]]", f'name = "{name}"', f'url = "{url}"', *keys, ""])
 
 
 def webhook(port, name="hook"):
@@ -219,6 +210,7 @@ def test_a_server_that_says_nothing_is_given_up_on(new_station, settings):
         text = "[delivery]\ntimeout_seconds = 0.3\n" + settings(mute.getsockname()[1])
         station = new_station(settings=text)
         (station.folder / "known_hosts").write_text("")
+        trustme.CA().cert_pem.write_to_path(station.folder / "ca.pem")
         said = station.command("deliveries", "test", station.settings().agency[0].name, code=1).err
     assert any(
         word in said.lower() for word in ("timeout", "timed out", "banner", "no existing session")

@@ -38,7 +38,7 @@ def day(new_station, monkeypatch):
             new = replace(old, revision=old.revision + 1, news=str(old.revision))
             blob = state.blobs.put(json.dumps(summary | {"revision": new.revision}).encode())
             with state.transaction():
-                record_revision(station, new, {"summary.json": blob}, announce=True)
+                record_revision(station, new, {"summary.json": blob})
 
         def deliver():
             outbox.hasten(state, "a")
