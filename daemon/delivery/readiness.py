@@ -63,3 +63,6 @@ def require_secrets(config: Config) -> None:
     for agency in config.agency:
         for fault in missing_secrets(agency, config):
             raise ConfigError(f"agency {agency.name!r}: {fault}")
+    for download in config.download:
+        if download.key:
+            download.key.read()
