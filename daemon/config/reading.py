@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator
 
 from ..sensors import Sensor
-from .fields import Positive, Section
+from .fields import LocalPath, Positive, Section
 
 Role = Literal["R1", "R2", "T3", "T4", "T5"]
 ROLES: tuple[Role, ...] = ("R1", "R2", "T3", "T4", "T5")
@@ -34,6 +34,7 @@ class Input(Section):
     sun_correction: Literal["as-delivered", "apply", "undo"] = "as-delivered"
     headerless: Headerless | None = None
     date_order: Literal["day-first", "month-first"] | None = None
+    orbits: LocalPath | None = None
     ignore: tuple[str, ...] = ()
     set_timeout_seconds: Positive = 300
     read_timeout_seconds: Positive = 300

@@ -11,12 +11,12 @@ from affine import Affine
 from numpy.typing import NDArray
 from rasterio.io import DatasetReader
 
-from ...algorithms.arrays import Band, Pixels, Shape
+from ...algorithms.arrays import Band, Mask, Pixels, Shape
 from ..config.reading import GridSettings
 from ..errors import ConfigError
 
 Floats = NDArray[np.float64]
-Numbers = Floats | float
+Numbers = NDArray[np.floating[Any]] | float
 MOST_PIXELS = 300_000_000  # eleven Canada mosaics
 _EQUATOR_KM, _ECCENTRICITY2 = 6378.137, 6.69437999014e-3  # WGS 84
 _LATTICE = 65
@@ -153,7 +153,7 @@ class Grid:
         lon, lat = self.to_lonlat(self.width / 2, self.height / 2)
         return float(lon), float(lat)
 
-    def _sides_km(self, columns: Numbers, rows: Numbers) -> tuple[Floats, Floats]:
+    def sides_km(self, columns: Numbers, rows: Numbers) -> tuple[Floats, Floats]:
         def at(right: float, down: float) -> Floats:
             return earth_centred_km(*self.to_lonlat(columns + right, rows + down))
 
@@ -171,13 +171,28 @@ class Grid:
     @cached_property
     def ground_km(self) -> tuple[float, float]:
         """The central pixel's true height and width."""
-        down, across = self._sides_km(self.width / 2, self.height / 2)
+        down, across = self.sides_km(self.width / 2, self.height / 2)
         return float(np.linalg.norm(down)), float(np.linalg.norm(across))
+
+    def sizes_km(self, pixels: Pixels) -> tuple[Floats, Floats]:
+        """Each pixel's true height and width, whose product is its area however it is skewed. At
+        the Earth's limb, the nominal ones."""
+        rows, columns = np.divmod(pixels, self.width)
+        down, across = self.sides_km(columns + 0.5, rows + 0.5)
+        width = np.linalg.norm(across, axis=-1)
+        with np.errstate(invalid="ignore"):
+            height = np.linalg.norm(np.cross(down, across), axis=-1) / width
+        known, (usual_height, usual_width) = height > 0, self.pixel_km
+        return np.where(known, height, usual_height), np.where(known, width, usual_width)
+
+    def once(self, pixels: Pixels, _t3: Band) -> Mask:
+        """As `Swath.once`. No two pixels of a grid overlap."""
+        return np.ones(pixels.size, bool)
 
     def areas_ha(self, pixels: Pixels) -> Floats:
         """Each pixel's true ground area."""
         rows, columns = np.divmod(pixels, self.width)
-        sides = self._sides_km(columns + 0.5, rows + 0.5)
+        sides = self.sides_km(columns + 0.5, rows + 0.5)
         return np.asarray(np.nan_to_num(np.linalg.norm(np.cross(*sides), axis=-1)) * 100)
 
     def lattice(self) -> tuple[Floats, Floats]:
@@ -186,15 +201,25 @@ class Grid:
         return self.to_lonlat(*np.meshgrid(columns, rows))
 
     def from_lattice(self, values: Floats) -> Band:
-        """Interpolate values at the `lattice` to every pixel."""
-        lines = np.linspace(0, _LATTICE - 1, self.width)
-        across = np.array([np.interp(lines, np.arange(_LATTICE), row) for row in values], "f4")
-        position = np.linspace(0, _LATTICE - 1, self.height)
-        upper = np.minimum(position.astype(int), _LATTICE - 2)
-        field = np.diff(across, axis=0)[upper]
-        field *= (position - upper).astype(np.float32)[:, None]
-        field += across[upper]
-        return np.asarray(field)
+        return from_lattice(values, self.shape)
+
+
+def on_lattice(values: NDArray[Any]) -> NDArray[Any]:
+    """An image's values nearest to the points of its lattice."""
+    rows, columns = (np.linspace(0, n - 1, _LATTICE).round().astype(int) for n in values.shape)
+    return np.asarray(values[np.ix_(rows, columns)])
+
+
+def from_lattice(values: Floats, shape: Shape) -> Band:
+    """Interpolate values on an image's lattice to every pixel."""
+    lines = np.linspace(0, _LATTICE - 1, shape[1])
+    across = np.array([np.interp(lines, np.arange(_LATTICE), row) for row in values], "f4")
+    position = np.linspace(0, _LATTICE - 1, shape[0])
+    upper = np.minimum(position.astype(int), _LATTICE - 2)
+    field = np.diff(across, axis=0)[upper]
+    field *= (position - upper).astype(np.float32)[:, None]
+    field += across[upper]
+    return np.asarray(field)
 
 
 def _apply(transform: Affine, x: Numbers, y: Numbers) -> tuple[Floats, Floats]:

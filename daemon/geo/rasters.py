@@ -61,19 +61,14 @@ def driver_of(path: Path) -> str | None:
 
 
 @contextmanager
-def open_raster(path: Path, driver: str, variable: str | None = None) -> Iterator[DatasetReader]:
-    name: Path | str = path.absolute()
-    if variable is not None:
-        if '"' in str(name):
-            raise InputError(f"{path}: a NetCDF's path may not hold a double quote. Rename it")
-        name = f'NETCDF:"{name}":{variable}'
+def open_raster(path: Path, driver: str) -> Iterator[DatasetReader]:
     options = {
         "GDAL_NUM_THREADS": "ALL_CPUS",
         "GDAL_PAM_ENABLED": "NO",
         "GDAL_DISABLE_READDIR_ON_OPEN": "FALSE" if driver == "ENVI" else "EMPTY_DIR",
     }
     try:
-        with rasterio.Env(**options), rasterio.open(name, driver=driver) as dataset:
+        with rasterio.Env(**options), rasterio.open(path.absolute(), driver=driver) as dataset:
             yield dataset
     except RasterioError as error:
         cause: BaseException = error
@@ -85,24 +80,48 @@ def open_raster(path: Path, driver: str, variable: str | None = None) -> Iterato
 
 
 def check_size(path: Path, dataset: DatasetReader) -> None:
-    block = max((rows * columns for rows, columns in dataset.block_shapes), default=0)
-    if max(dataset.width * dataset.height, block) > MOST_PIXELS:
+    check_pixels(path, dataset.width, dataset.height)
+    for rows, columns in dataset.block_shapes:
+        check_pixels(path, columns, rows)
+
+
+def check_pixels(what: object, width: int, height: int, times: int = 1) -> None:
+    if width * height > times * MOST_PIXELS:
         raise InputError(
-            f"{path}: is too large at {dataset.width} x {dataset.height} pixels; the limit is "
-            f"{MOST_PIXELS:,} pixels. Crop it, or resample it to a coarser grid"
+            f"{what}: is too large at {width} x {height} pixels; the limit is "
+            f"{times * MOST_PIXELS:,} pixels. Send a smaller area"
         )
 
 
 def grid_of(path: Path, dataset: DatasetReader) -> Grid:
     crs = dataset.crs
     if not crs or not (crs.is_projected or crs.is_geographic) or dataset.transform.is_identity:
-        raise InputError(
-            f"{path}: has no map grid (a CRS and a transform); it may be an ungridded swath. "
-            'Resample it first: in satpy, `scn.resample("your_area").save_datasets(writer="cf")`'
+        remedy = (
+            "Add `map info` to its .hdr file"
+            if dataset.driver == "ENVI"
+            else "Warp it to one with `gdalwarp`"
+            if dataset.gcps[0]
+            else "Save it with them, or assign them with `gdal_translate -a_srs ... -a_ullr ...`"
         )
-    grid = Grid.of(dataset)
-    if dataset.transform.is_degenerate or not abs(grid.centre[1]) <= 90:
-        raise InputError(f"{path}: its grid does not lie on the Earth. Correct its CRS")
+        raise InputError(f"{path}: has no map grid (a CRS and a transform). {remedy}")
+    return on_the_earth(path, Grid.of(dataset))
+
+
+def on_the_earth(what: object, grid: Grid) -> Grid:
+    """Refuse a grid beyond a pole, outside its projection, or with pixels of no possible size."""
+    sound = not grid.transform.is_degenerate and abs(grid.centre[1]) <= 90
+    if sound and grid.projection.is_geographic:
+        x, y = grid.to_crs(*np.meshgrid([0.5, grid.width - 0.5], [0.5, grid.height - 0.5]))
+        sound = np.abs(y).max() <= 90 + abs(grid.coefficients[4]) and np.abs(x).max() <= 540
+    elif sound:  # some projections give a place for any numbers, but not the same numbers back
+        columns, rows = grid.from_lonlat(*grid.centre)
+        astray = float(np.hypot(columns - grid.width / 2, rows - grid.height / 2))
+        sound = astray * max(grid.pixel_km) < 1
+    if not sound or not 1e-5 < max(grid.ground_km) < 2000:
+        raise InputError(
+            f"{what}: its grid does not lie on the Earth. Correct its CRS, or the order or units "
+            "of its coordinates"
+        )
     return grid
 
 

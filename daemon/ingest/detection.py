@@ -11,7 +11,7 @@ from ...algorithms.robust_detection import robust_detect
 from ..config import Config
 from ..errors import InputError
 from ..geo.grid import Grid
-from ..geo.landcover import land_cover
+from ..readers.imagery.ground import cover_under
 from ..readers.imagery.scene import Reading
 from ..readers.imagery.sources import Source
 from ..records.hotspots import Hotspot
@@ -33,8 +33,8 @@ class Found:
 def detect(reading: Reading, source: Source, config: Config, grid: Grid) -> Found:
     """`grid` is the station's."""
     scene, algorithm = reading.scene, config.detection.algorithm
-    on_grid = reading.grid.matches(grid)
-    cover = land_cover(config.station, grid if on_grid else reading.grid)
+    geometry, on_grid = reading.geometry, reading.geometry.matches(grid)
+    cover = cover_under(geometry, config.station, grid)
     if algorithm == "cfda":
         found = cfda(scene, cover.burnable, config.rules.cfda)
     elif algorithm == "robust":
@@ -46,10 +46,11 @@ def detect(reading: Reading, source: Source, config: Config, grid: Grid) -> Foun
             f"{source}: gives {pixels.size:,} hotspots, more than the limit of "
             f"{_MOST_HOTSPOTS:,} and than any real day. Check the calibration of T3"
         )
-    longitude, latitude = (degrees.round(5).tolist() for degrees in reading.grid.centres(pixels))
+    pixels = pixels[geometry.once(pixels, scene.t3.ravel()[pixels])]
+    longitude, latitude = (degrees.round(5).tolist() for degrees in geometry.centres(pixels))
     t3, t4 = (b.ravel()[pixels].astype(float).round(2).tolist() for b in (scene.t3, scene.t4))
     unlit = ((scene.r1.ravel()[pixels] == 0) & (scene.r2.ravel()[pixels] == 0)).tolist()
-    track, scan = (round(km, 3) for km in reading.grid.pixel_km)
+    tracks, scans = (km.round(3).tolist() for km in geometry.sizes_km(pixels))
     when, sensor = str(source.stamp), (source.sensor(config.input) or "").upper()
     hotspots = [
         Hotspot(
@@ -64,8 +65,10 @@ def detect(reading: Reading, source: Source, config: Config, grid: Grid) -> Foun
             scan=scan,
             track=track,
             daynight="N" if night else "D",
-            side_km=0 if on_grid else max(reading.grid.ground_km),
+            side_km=0 if on_grid else max(geometry.ground_km),
         )
-        for lat, lon, mir, tir, night in zip(latitude, longitude, t3, t4, unlit, strict=True)
+        for lat, lon, mir, tir, night, track, scan in zip(
+            latitude, longitude, t3, t4, unlit, tracks, scans, strict=True
+        )
     ]
     return Found(hotspots, list(found.funnel))

@@ -1,6 +1,6 @@
 """Put a scene's layers on the part of the station's grid that they cover."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,10 +10,13 @@ from numpy.typing import NDArray
 from ...algorithms.sky import MISSING
 from ...algorithms.vegetation import NO_NDVI
 from ..geo.grid import Grid
+from ..geo.placing import place_swath
 from ..geo.rasters import regrid
+from ..readers.imagery.scene import Reading
 from ..records.passes import Window
 
 BEYOND_THE_SCENE = {"ndvi": NO_NDVI, "brightness": 0, "sky": int(MISSING), "tests": 0}
+Layers = Mapping[str, NDArray[Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,8 +24,32 @@ class Placed:
     """`coverage` is the share of the whole grid that was seen."""
 
     window: Window | None
-    layers: Mapping[str, NDArray[Any]]
+    layers: Layers
     coverage: float
+
+
+def mover(reading: Reading, grid: Grid) -> Callable[[Layers], Placed] | None:
+    """What puts layers of the scene's own pixels on the grid; None if it misses the grid."""
+    if isinstance(native := reading.geometry, Grid):
+        same = native.matches(grid)
+        if not (window := Window(0, 0, *grid.shape) if same else reach(native, grid)).height:
+            return None
+        own, target = grid if same else native, grid.window(*window.slices)
+
+        def move(values: NDArray[Any], fill: float) -> NDArray[Any]:
+            return regrid(values, own, target, fill)
+
+    elif placement := place_swath(native, np.isfinite(reading.scene.t4), grid):
+        rows, columns = placement.part
+        window = Window.between(rows.start, columns.start, rows.stop, columns.stop)
+        move = placement.move
+    else:
+        return None
+    return lambda layers: trimmed(
+        {name: move(values, BEYOND_THE_SCENE[name]) for name, values in layers.items()},
+        window,
+        grid,
+    )
 
 
 def reach(native: Grid, grid: Grid) -> Window:
@@ -46,13 +73,7 @@ def reach(native: Grid, grid: Grid) -> Window:
     return Window.between(int(top), int(left), int(bottom), int(right))
 
 
-def place(layers: Mapping[str, NDArray[Any]], native: Grid, window: Window, grid: Grid) -> Placed:
-    target = grid.window(*window.slices)
-    moved = {name: regrid(v, native, target, BEYOND_THE_SCENE[name]) for name, v in layers.items()}
-    return trimmed(moved, window, grid)
-
-
-def trimmed(layers: Mapping[str, NDArray[Any]], window: Window, grid: Grid) -> Placed:
+def trimmed(layers: Layers, window: Window, grid: Grid) -> Placed:
     """Layers on `window`, less their empty margins. A mosaic that fills half the grid stays whole,
     which spares every reader of it a copy."""
     seen = layers["sky"] != MISSING

@@ -24,11 +24,20 @@ _SATELLITES = (
     (r"j0?1|jpss[-_ ]?1|n20", "NOAA-20"),
     (r"j0?2|jpss[-_ ]?2|n21", "NOAA-21"),
     (r"noaa[-_ ]?0?(\d\d?)", "NOAA-{}"),
-    (r"n(1[0-9])", "NOAA-{}"),
+    (r"n(1[0-9])|n0([6-9])", "NOAA-{}"),
     (r"metop[-_ ]?([abc])", "Metop-{}"),
     (r"(?:eos[-_ ])?terra|mod0\w+", "Terra"),
     (r"(?:eos[-_ ])?aqua|myd0\w+", "Aqua"),
     (r"(?:goes[-_ ]?|g)(1[6-9])", "GOES-{}"),
+    (r"vnp0\w+", "Suomi-NPP"),
+    (r"vj10\w+", "NOAA-20"),
+    (r"vj20\w+", "NOAA-21"),
+    (r"him(?:awari)?[-_ ]?0?([89])", "Himawari-{}"),
+    (r"met(?:eosat)?[-_ ]?0?([89]|1\d)", "Meteosat-{}"),
+    *((rf"msg[-_ ]?{number}", f"Meteosat-{number + 7}") for number in range(1, 5)),
+    (r"mti1|mtg[-_ ]?i1", "Meteosat-12"),
+    (r"geo[-_ ]?kompsat[-_ ]?2a|gk[-_ ]?2a", "GK-2A"),
+    (r"(?:sentinel[-_ ]?|s)3([a-d])", "Sentinel-3{}"),
 )
 _FIRMS_CODES = {"T": "Terra", "A": "Aqua", "N": "Suomi-NPP", "1": "NOAA-20", "2": "NOAA-21"}
 _NOMINAL_PASS = time(13, 30)
@@ -36,10 +45,14 @@ _NOMINAL_PASS = time(13, 30)
 
 @dataclass(frozen=True)
 class Stamp:
-    """A moment in UTC, or only the day that a daily mosaic is named for."""
+    """A moment in UTC, or only the day that a daily mosaic is named for.
+
+    `midnight` is set where the day was written with a time of 00:00:00, which may mean either.
+    """
 
     day: date
     moment: datetime | None = None
+    midnight: datetime | None = None
 
     def local_day(self, zone: tzinfo) -> date:
         return local_day(self.moment.timestamp(), zone) if self.moment else self.day
@@ -54,10 +67,11 @@ class Stamp:
         return f"{self.moment:%Y-%m-%dT%H:%M:%SZ}" if self.moment else self.day.isoformat()
 
 
-def stamp_at(moment: datetime) -> Stamp:
-    """Midnight to the second is how a date is written where a time is required."""
+def stamp_at(moment: datetime, has_clock: bool = True) -> Stamp:
+    """Midnight to the second is also how a date is written where a time is required."""
     if moment.time() == time():
-        return Stamp(moment.date())
+        aware = moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+        return Stamp(moment.date(), midnight=aware if has_clock else None)
     moment = moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
     return Stamp(moment.date(), moment.replace(microsecond=0))
 
@@ -74,7 +88,7 @@ def stamp_in_name(name: str) -> Stamp | None:
         except ValueError:
             continue
         if day.year == parts["year"]:
-            return stamp_at(datetime.combine(day, clock, UTC))
+            return stamp_at(datetime.combine(day, clock, UTC), "hour" in parts)
     return None
 
 
@@ -83,7 +97,8 @@ def stamp_in_tag(text: str) -> Stamp | None:
         moment = datetime.fromisoformat(re.sub(r"^(\d{4}):(\d\d):", r"\1-\2-", text.strip()))
     except ValueError:
         return stamp_in_name(text)
-    return stamp_at(moment) if moment.year in YEARS else None
+    has_clock = len(re.findall(r"\d", text)) > len("YYYYMMDD")
+    return stamp_at(moment, has_clock) if moment.year in YEARS else None
 
 
 def _as_word(pattern: str) -> str:
@@ -93,7 +108,7 @@ def _as_word(pattern: str) -> str:
 def satellite_in(text: str) -> str:
     for pattern, name in _SATELLITES:
         if match := re.search(_as_word(pattern), text):
-            return name.format(*(group.upper() for group in match.groups()))
+            return name.format(*(group.upper() for group in match.groups() if group))
     return ""
 
 
@@ -101,6 +116,15 @@ def satellite_in(text: str) -> str:
 def satellite_named(text: str) -> str:
     """One spelling for each satellite, so that sources and schedules can be matched."""
     return _FIRMS_CODES.get(text.upper()) or satellite_in(text) or text
+
+
+def names_a_mosaic(stem: str) -> bool:
+    return bool(re.search(_as_word("mosaic|composite|daily"), stem))
+
+
+def before_stamp(stem: str) -> str:
+    starts = (match.start() for pattern in _STAMPS if (match := pattern.search(stem)))
+    return stem[: min(starts, default=0)]
 
 
 def version_in(stem: str) -> int:

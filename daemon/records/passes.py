@@ -46,14 +46,17 @@ class PassSummary(Struct, kw_only=True):
     simulated: bool
     coverage: float = 0.0
     inputs: list[InputFile] = []
+    robust_funnel: list[int] = []
 
 
 class PassFacts(PassSummary, kw_only=True):
-    """As the state keeps it. Its layers cover `window`, or without one the whole grid."""
+    """As the state keeps it. Its layers cover `window`, or without one the whole grid. One
+    that format 1 stored keeps the key that it had, in place of its own."""
 
     parameters: dict[str, object]
     notes: list[str]
     window: Window | None = None
+    has_own_key: bool = False
 
     @property
     def misses_grid(self) -> bool:

@@ -1,5 +1,6 @@
 """Loose files as scenes and tables, on a grid that suits them."""
 
+import sys
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -7,8 +8,9 @@ from pathlib import Path
 from ..config import Config
 from ..errors import InputError
 from ..geo.grid import Grid
+from ..geo.placing import grid_for_swaths
 from ..ingest.watch import data_files
-from ..readers.headers import Header, read_header
+from ..readers.headers import Header, NoSceneError, read_header
 from ..readers.imagery import sources
 from ..readers.names import Stamp
 from ..readers.tables import providers
@@ -32,20 +34,43 @@ def read_inputs(
     paths: list[Path], config: Config, day: date | None = None
 ) -> tuple[list[sources.Source], dict[Path, providers.Table], Grid]:
     """The scenes, the tables, and a grid for them. `day` dates the scenes."""
-    headers = [read_header(path, config) for path in expand(paths, config)]
+    headers = _headers(expand(paths, config), config)
     scenes = sources.group(header for header in headers if not header.is_table)
     if day:
-        scenes = [sources.Source(tuple(_dated(h, day) for h in scene.headers)) for scene in scenes]
+        scenes = [_dated(scene, day) for scene in scenes]
     read = {h.path: providers.read_table(h.path, config.input) for h in headers if h.is_table}
     if config.grid:
         return scenes, read, Grid.configured(config.grid)
     if scenes:
-        return scenes, read, scenes[0].grid(config.input)
+        return scenes, read, _grid_for(scenes, config)
     if not (hotspots := [spot for table in read.values() for spot in table.hotspots]):
         raise InputError(f"{paths[0]}: lists no hotspots, so it has no place. Set [grid]")
     return scenes, read, Grid.configured(providers.grid_around(hotspots))
 
 
-def _dated(header: Header, day: date) -> Header:
-    agrees = header.stamp and header.stamp.moment and header.stamp.day == day
-    return header if agrees else replace(header, stamp=Stamp(day))
+def _headers(paths: list[Path], config: Config) -> list[Header]:
+    headers, others = [], []
+    for path in paths:
+        try:
+            headers.append(read_header(path, config))
+        except NoSceneError as error:
+            others.append(error)
+    if others and not headers:
+        raise others[0]
+    for other in others:
+        print(f"passed over: {other}", file=sys.stderr)
+    return headers
+
+
+def _grid_for(scenes: list[sources.Source], config: Config) -> Grid:
+    """The first scene's own or, if that is a swath, one around all of the swaths."""
+    if isinstance(first := scenes[0].extent(config.input), Grid):
+        return first
+    others = (scene.extent(config.input) for scene in scenes[1:])
+    return grid_for_swaths([first, *(other for other in others if not isinstance(other, Grid))])
+
+
+def _dated(scene: sources.Source, day: date) -> sources.Source:
+    if scene.moment and scene.stamp.day == day:
+        return scene
+    return replace(scene, headers=tuple(replace(h, stamp=Stamp(day)) for h in scene.headers))

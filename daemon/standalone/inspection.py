@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from ...algorithms.arrays import Band
 from ..clock import station_zone
 from ..config import Config
 from ..config.reading import ROLES
 from ..errors import InputError
-from ..readers.headers import read_header
+from ..readers.headers import NoSceneError, read_header
 from ..readers.imagery import sources, units
 from ..readers.imagery.scene import read_scene
 from ..readers.tables.providers import read_table
@@ -18,7 +19,7 @@ from ..readers.tables.providers import read_table
 
 def inspect(paths: list[Path], config: Config) -> Iterator[list[str] | InputError]:
     """The lines that describe each scene or table, or the reason for refusing it."""
-    headers = []
+    headers, others = [], {}
     for path in paths:
         try:
             header = read_header(path, config)
@@ -26,8 +27,12 @@ def inspect(paths: list[Path], config: Config) -> Iterator[list[str] | InputErro
                 yield _table(path, config)
             else:
                 headers.append(header)
+        except NoSceneError as error:
+            others[path] = error
         except InputError as error:
             yield error
+    for path, other in others.items():
+        yield [str(path), "  passed over, as a Level 2 product"] if headers else other
     for source in sources.group(headers):
         try:
             yield _scene(source, config)
@@ -36,24 +41,22 @@ def inspect(paths: list[Path], config: Config) -> Iterator[list[str] | InputErro
 
 
 def _scene(source: sources.Source, config: Config) -> list[str]:
-    reading, stamp = read_scene(source, config.input), source.headers[0].stamp
-    zone = station_zone(config.station.timezone, reading.grid.centre[0])
+    reading, stamp = read_scene(source, config.input), source.known_stamp
+    longitude, latitude = reading.geometry.centre
+    zone = station_zone(config.station.timezone, longitude)
     when = f"{stamp}; local day {stamp.local_day(zone)}" if stamp else "none in the name or tags"
     corrected = {True: "yes", False: "no", None: "the file does not say"}[reading.sun_corrected]
-    sensor = (
-        (source.sensor(config.input) or "not stated").upper().replace("NOT STATED", "not stated")
-    )
     lines = [
         str(source),
-        f"  format     {source.layers[0].driver}",
+        f"  format     {reading.channels['T4'][0].layer.driver}",
         f"  time       {when}; {'night' if reading.night else 'day'}",
-        f"  satellite  {source.satellite or 'not stated'}; sensor {sensor}",
-        "  grid       {}; centre {:.2f}, {:.2f}".format(
-            reading.grid, *reversed(reading.grid.centre)
-        ),
+        f"  satellite  {source.satellite or 'not stated'}; sensor {reading.sensor or 'not stated'}",
+        f"  grid       {reading.geometry}; centre {latitude:.2f}, {longitude:.2f}",
         f"  divided by cos(solar zenith): {corrected}",
     ]
-    for role, band in zip(ROLES, reading.scene.bands, strict=True):
+    bands: dict[str, Band] = dict(zip(ROLES, reading.scene.bands, strict=True))
+    bands.update([reading.lone_reflectance] if reading.lone_reflectance else [])
+    for role, band in bands.items():
         if role not in reading.channels:
             lines.append(f"  {role}  absent")
             continue
@@ -67,6 +70,11 @@ def _scene(source: sources.Source, config: Config) -> list[str]:
             f"      from {layer}, because {match.why}",
             f"      stored as {layer.dtype}{packing}, in {conversion.unit} ({conversion.why})",
         ]
+    if spare := sorted(path.name for path in {*source.paths} - {*source.used}):
+        lines.append(
+            f"  not needed {', '.join(spare[:3])}"
+            + f" and {len(spare) - 3} more" * (len(spare) > 3)
+        )
     return lines + [f"  note: {note}" for note in reading.notes]
 
 

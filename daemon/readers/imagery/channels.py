@@ -8,7 +8,8 @@ from pathlib import Path
 from ...config.reading import ROLES, Input, Role
 from ...errors import InputError
 from ...geo.grid import Grid
-from ...sensors import SENSORS, SHORTWAVE, Sensor
+from ...geo.swath import Outline
+from ...sensors import SENSORS, SHORTWAVE, Mir, Sensor
 
 _MICROMETRES = {  # lowest, ideal, highest
     "R1": (0.58, 0.64, 0.70), "R2": (0.72, 0.86, 1.0), SHORTWAVE: (1.55, 1.6, 1.7),
@@ -16,16 +17,24 @@ _MICROMETRES = {  # lowest, ideal, highest
 }  # fmt: skip
 _WORDS = {role.lower(): role for role in ROLES} | {"red": "R1", "nir": "R2", "mir": "T3"}
 _NUMBERED = re.compile(r"(channel|chan|ch|band|bt|b|c|i|m)?0?(\d\d?[ab]?)")
+_SPELLED = re.compile(r"(?:vis|vi|ir|sw|wv|nr)\d{2,3}|nir(?:13|16|22)|s[1-9]|f[12]")
+_JOINED = re.compile(
+    r"(?<![a-z])(?:(channel|chan|ch|band)[-_ ]+(?=\d)|(vis|ir|wv)_(?=\d{2,3}(?!\d))"
+    r"|(nir)_(?=(?:13|16|22)(?!\d)))"
+)
+_UNIT_IN_NAME = re.compile(r"(\d+(?:\.\d+)?) ?(?:[µμu]m|micro|nm|nano)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Layer:
-    """One band or variable. `labels` are its names, the most telling first."""
+    """One band or variable. `labels` are its names, the most telling first. One that is
+    `transposed` is stored with x first."""
 
     path: Path
     driver: str
-    grid: Grid
+    grid: Grid | Outline
     dtype: str
+    transposed: bool = False
     index: int = 1
     variable: str | None = None
     labels: tuple[str, ...] = ()
@@ -50,21 +59,34 @@ class Match:
 
 
 def _words(label: str) -> list[str]:
-    joined = re.sub(r"(?<![a-z])(channel|chan|ch|band)[-_ ]+(?=\d)", r"\1", label.lower())
+    joined = _JOINED.sub(r"\1\2\3", label.lower())
     return re.findall(r"[a-z0-9]+", joined)
 
 
 def _numbered(labels: Sequence[str]) -> tuple[str, str]:
     """The prefix and name of the first numbered channel. A bare number is the last resort."""
-    for label in labels:
-        found = [match for word in _words(label) if (match := _NUMBERED.fullmatch(word))]
-        if best := next((match for match in found if match[1]), found[-1] if found else None):
+    for words in map(_words, labels):
+        found = [match for word in words if (match := _NUMBERED.fullmatch(word))]
+        best = next((match for match in found if match[1]), None)
+        if not best and (spelled := next(filter(_SPELLED.fullmatch, words), None)):
+            return "spelled", spelled
+        if best := best or (found[-1] if found else None):
             prefix = "abi" if re.fullmatch(r"c\d\d", best[0]) else best[1] or ""
             return prefix, (prefix if prefix in ("i", "m") else "") + best[2]
     return "", ""
 
 
-def micrometres_in(text: str) -> float | None:
+def channel_in(labels: Sequence[str]) -> str:
+    """As the table of sensors spells it."""
+    return _numbered(labels)[1]
+
+
+def wavelength_of(stated: str | None, labels: Sequence[str]) -> float | None:
+    in_name = _UNIT_IN_NAME.search(" ".join(labels))
+    return _micrometres_in(stated or (in_name[1] if in_name else ""))
+
+
+def _micrometres_in(text: str) -> float | None:
     """The central wavelength in "3.74 µm (3.55-3.93 µm)", "{3.55,3.74,3.93}" or "640 nm"."""
     numbers = [float(number) for number in re.findall(r"\d+(?:\.\d+)?", text.split("(")[0])]
     if not numbers:
@@ -81,21 +103,45 @@ def names_a_channel(labels: Sequence[str]) -> bool:
     return bool(_numbered(labels)[1]) or any(w in _WORDS for x in labels for w in _words(x))
 
 
+def sensor_named(text: str) -> Sensor | None:
+    """As a word of its own, or with a number, since "abi" also begins Abitibi."""
+    words = {word.rstrip("0123456789") for word in _words(text)}
+    leads = (s for s in Sensor if len(s) > 3 and text.lower().startswith(s))
+    return next((sensor for sensor in Sensor if sensor in words), next(leads, None))
+
+
 def sensor_of(layers: Sequence[Layer], satellite: str, settings: Input) -> Sensor | None:
     if settings.sensor:
         return settings.sensor
     said = [x.tags.get("sensor") or x.tags.get("instrument") or x.path.name for x in layers]
-    for sensor in Sensor:
-        if any(sensor in _words(text) or text.lower().startswith(sensor) for text in said):
-            return sensor
+    if sensor := next(filter(None, map(sensor_named, said)), None):
+        return sensor
     numbered = [_numbered(layer.labels) for layer in layers]
-    if any(prefix in ("i", "m") for prefix, _ in numbered):
+    prefixes, names = {prefix for prefix, _ in numbered}, {name for _, name in numbered}
+    if prefixes & {"i", "m"}:
         return Sensor("viirs")
-    if satellite in ("Terra", "Aqua") or any(n in ("21", "22", "31", "32") for _, n in numbered):
+    for name, facts in SENSORS.items():
+        if "spelled" in prefixes and any(x in names and x[0].isalpha() for x in facts.mir):
+            return Sensor(name)
+    if names & {"21", "22", "31", "32"}:
         return Sensor("modis")
-    if satellite.startswith("GOES") or any(p == "abi" and int(n) > 5 for p, n in numbered):
+    for name, facts in SENSORS.items():
+        if re.fullmatch(facts.satellites, satellite):
+            return Sensor(name)
+    if any(prefix == "abi" and int(name) > 5 for prefix, name in numbered):
         return Sensor("abi")
-    return Sensor("avhrr") if any(name in ("3a", "3b") for _, name in numbered) else None
+    if ("b", "7") in numbered and names & {"13", "14"}:
+        return Sensor("ahi")
+    return Sensor("avhrr") if names & {"3a", "3b"} else None
+
+
+def mir_of(sensor: Sensor | None, t3: Match | None) -> Mir | None:
+    """The 3.7 µm channel's facts: by its name, its wavelength, or as the sensor's likeliest."""
+    if sensor is None or t3 is None:
+        return None
+    known, length = SENSORS[sensor].mir, t3.layer.micrometres
+    nearest = min(known.values(), key=lambda mir: abs(mir.micrometres - length) if length else 0)
+    return known.get(channel_in(t3.layer.labels), nearest)
 
 
 def _identify(layer: Layer, sensor: Sensor | None, settings: Input, alone: bool) -> Match | None:
@@ -123,11 +169,18 @@ def _identify(layer: Layer, sensor: Sensor | None, settings: Input, alone: bool)
     return None
 
 
+def _is_only_counted(layer: Layer) -> bool:
+    """As in "Band 3", which many programs call the third band whatever it holds."""
+    return layer.micrometres is None and _words(" ".join(layer.labels)) == [f"band{layer.index}"]
+
+
 def assign(layers: Sequence[Layer], sensor: Sensor | None, settings: Input) -> dict[str, Match]:
     """The best layer for each role that can be filled. Of two files alike, the later one wins."""
     paths = [layer.path for layer in layers]
     matches = [_identify(x, sensor, settings, paths.count(x.path) == 1) for x in layers]
     one_stack = len(layers) == 5 and len(set(paths)) == 1 and layers[0].variable is None
+    if one_stack and not settings.channels and all(map(_is_only_counted, layers)):
+        matches = [None] * len(layers)
     if one_stack and all(
         match.role == role if match else layer.micrometres is None
         for layer, match, role in zip(layers, matches, ROLES, strict=True)

@@ -1,12 +1,15 @@
 """Night, the terminator, and the solar zenith correction."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from ....algorithms.arrays import Band, sample
+from ....algorithms.arrays import Band, Mask, sample
 from ...config.reading import Input
 from ...errors import InputError
-from ...geo.grid import Floats, Grid
-from ...geo.sun import cos_zenith
+from ...geo.grid import Floats
+from ...geo.swath import Geometry
+from .angles import Angles
 from .channels import Layer
 from .sources import Source
 
@@ -14,22 +17,38 @@ LOW_SUN = float(np.cos(np.radians(85)))
 _DARK = 0.02  # reflectance
 
 
-def sun_on(source: Source, grid: Grid) -> Floats | None:
-    """The cosine of the solar zenith on the grid's lattice, where the time is known."""
-    stamp = source.headers[0].stamp
-    if stamp is None or stamp.moment is None:
+def cosine(angles: Angles) -> Floats | None:
+    """Of the solar zenith on the lattice, where it is known. Points off the Earth, or with no
+    position, take the value of the nearest that has one."""
+    if angles.solar_zenith is None or (unknown := np.isnan(angles.solar_zenith)).all():
         return None
-    return np.nan_to_num(cos_zenith(stamp.moment.timestamp(), *grid.lattice()))
+    sun = np.cos(np.radians(angles.solar_zenith.astype(float)))
+    if unknown.any():
+        from scipy.ndimage import distance_transform_edt
+
+        sun = sun[tuple(distance_transform_edt(unknown, return_indices=True)[1])]
+    return np.asarray(sun)
 
 
-def is_dark(r1: Band, r2: Band) -> bool:
-    return all(not (seen := sample(b)).size or np.percentile(seen, 99) < _DARK for b in (r1, r2))
+def sun_is_down(angles: Angles) -> bool:
+    return (sun := cosine(angles)) is not None and bool((sun < LOW_SUN).all())
 
 
-def mark_unlit(r1: Band, r2: Band, sun: Floats, grid: Grid) -> None:
+def is_dark(bands: Sequence[Band]) -> bool:
+    return all(not (seen := sample(b)).size or np.percentile(seen, 99) < _DARK for b in bands)
+
+
+def sunlit(sun: Floats | None, geometry: Geometry, night: bool) -> Mask | None:
+    """Where the sun is up; None where that is nowhere."""
+    if sun is None:
+        return None if night else np.ones(geometry.shape, bool)
+    return geometry.from_lattice(sun) >= LOW_SUN if (sun >= LOW_SUN).any() else None
+
+
+def mark_unlit(r1: Band, r2: Band, sun: Floats, geometry: Geometry) -> None:
     """Beyond the terminator, missing or dark reflectance is night, not a gap in the data."""
     if (sun < LOW_SUN).any():
-        unlit = (grid.from_lattice(sun) < LOW_SUN) & ~(r1 >= _DARK) & ~(r2 >= _DARK)
+        unlit = (geometry.from_lattice(sun) < LOW_SUN) & ~(r1 >= _DARK) & ~(r2 >= _DARK)
         r1[unlit] = r2[unlit] = 0
 
 
@@ -41,18 +60,24 @@ def says_corrected(layer: Layer) -> bool | None:
 
 
 def correct(
-    r1: Band, r2: Band, corrected: bool | None, source: Source, grid: Grid, settings: Input
+    bands: Sequence[Band],
+    corrected: bool | None,
+    source: Source,
+    sun: Floats | None,
+    geometry: Geometry,
+    settings: Input,
 ) -> str:
     """Apply or undo the correction as configured, and return which was done."""
     wanted = settings.sun_correction
     if wanted == "as-delivered" or corrected == (wanted == "apply"):
         return "none"
-    if (sun := sun_on(source, grid)) is None:
+    if sun is None:
         raise InputError(
             f"{source}: `input.sun_correction` needs the time of the pass, and the file gives only "
-            "a date. Put the UTC time in its name, as in mosaic_20190530T2030.tif"
+            f"a date. Put the UTC time in its name, as in "
+            f"pass_20190530T2030{source.paths[0].suffix}"
         )
-    cosine = grid.from_lattice(np.maximum(sun, LOW_SUN))
-    for band in (r1, r2):
-        (np.divide if wanted == "apply" else np.multiply)(band, cosine, out=band)
+    height = geometry.from_lattice(np.maximum(sun, LOW_SUN))
+    for band in bands:
+        (np.divide if wanted == "apply" else np.multiply)(band, height, out=band)
     return "applied" if wanted == "apply" else "undone"

@@ -1,161 +1,157 @@
-"""Read a source's channels into a calibrated scene."""
+"""Read a source into a calibrated scene, whatever its format, and say what it lacks."""
 
 from dataclasses import dataclass
-from itertools import groupby
 
 import numpy as np
-from rasterio.enums import MaskFlags
-from rasterio.io import DatasetReader
 
-from ....algorithms.arrays import Band, Scene, sample
-from ...config.reading import ROLES, Input, Role
+from ....algorithms.arrays import Band, Mask, Scene, sample
+from ...config.reading import Input
 from ...errors import InputError
 from ...geo.grid import Grid
-from ...geo.rasters import open_raster, regrid
-from ...sensors import SHORTWAVE
-from ..headers import HEADERLESS
-from . import daylight, units
+from ...geo.swath import Geometry
+from ...sensors import SHORTWAVE, Mir
+from . import calibrated, daylight, level1, units
+from .angles import Angles
 from .channels import Match
-from .sources import Source
+from .loaded import Loaded
+from .sources import RawSource, Source
 
-_STRIP_ROWS = 512
+_REFLECTIVE = ("R2", "R1", SHORTWAVE)  # the most use to a detector first
 
 
 @dataclass(frozen=True)
 class Reading:
+    """A scene on the sensor's own pixels. `channels` are the roles that were really read.
+
+    Unless it `has_reflectance`, both R1 and R2, `scene` is thermal alone. By day `sunlit` then
+    marks where sunlight adds to T3, and `lone_reflectance` is the one channel that there may be.
+    `sun_corrected` is what the file says, and `water` is the file's own mask.
+    """
+
     scene: Scene
-    grid: Grid
-    channels: dict[Role, tuple[Match, units.Conversion]]
+    geometry: Geometry
+    channels: dict[str, tuple[Match, units.Conversion]]
+    sensor: str
+    mir: Mir | None
+    angles: Angles
+    water: Mask | None
     night: bool
+    has_reflectance: bool
+    lone_reflectance: tuple[str, Band] | None
+    sunlit: Mask | None
     sun_corrected: bool | None
     sun_correction: str
     notes: list[str]
 
+    @property
+    def divided_by_sun(self) -> bool | None:
+        """Whether the reflectance here is divided by cos(solar zenith); None if unknown."""
+        return {"applied": True, "undone": False}.get(self.sun_correction, self.sun_corrected)
+
 
 def read_scene(source: Source, settings: Input) -> Reading:
-    matches, grid = source.channels(settings), source.grid(settings)
-    found = {role: matches[role] for role in ROLES if role in matches}
-    bands = _read_raw(found, settings)
-    sun = daylight.sun_on(source, grid)
-    sun_down = sun is not None and bool((sun < daylight.LOW_SUN).all())
-    conversions = _calibrate(bands, found, settings, sun_down)
-    _require_thermal(source, matches)
-    for role, band in bands.items():
-        native, turn = found[role].layer.grid.north_up()
-        bands[role] = np.ascontiguousarray(regrid(band[turn], native, grid, np.nan))
+    reading = read_over(source, settings, None)
+    assert reading
+    return reading
 
-    for role in ("T4", "T5"):
-        if role in bands and _is_empty(bands[role]):
-            raise InputError(
-                f"{source}: {role} is all nodata, as in a copy taken while the file was being "
-                "written. Send it again"
-            )
-    notes = []
-    if "T3" not in bands or _is_empty(bands["T3"]):
-        bands["T3"] = np.full(grid.shape, np.nan, np.float32)
-        notes.append("The pass has no 3.7 µm data, so it cannot show fire: it is not observed.")
-    if "T5" not in bands:
-        notes.append("There is no 12 µm channel, so the thin-cloud test was skipped.")
 
-    r1, r2 = bands.get("R1"), bands.get("R2")
-    corrected, correction = None, "none"
-    if r1 is None or r2 is None or daylight.is_dark(r1, r2):
-        _require_night(source, found, sun is None or bool(np.median(sun) < daylight.LOW_SUN))
-        r1 = r2 = None
-        notes.append("This is a night scene: only the thermal tests ran, and it adds no NDVI.")
+def read_over(source: Source, settings: Input, grid: Grid | None) -> Reading | None:
+    """Of a swath or a raw set, only what lies on or near `grid`; None if that is nothing."""
+    if isinstance(source, RawSource):
+        loaded = level1.load(source.raw_set, settings, grid)
     else:
-        if _is_empty(r1) or _is_empty(r2):
-            raise InputError(f"{source}: one reflectance channel is all nodata. Send it again")
-        _check_order(source, bands)
+        loaded = calibrated.load(source, settings, grid)
+    if loaded is None:
+        return None
+    bands, geometry = loaded.bands, loaded.geometry
+    notes = [*loaded.notes, *_settle_thermal(source, loaded)]
+    sun = daylight.cosine(loaded.angles)
+    lit, night = _usable_reflectance(source, loaded)
+    whole, sunlit, correction = "R1" in lit and "R2" in lit, None, "none"
+    if whole:
+        _check_order(source, loaded)
         if sun is not None:
-            daylight.mark_unlit(r1, r2, sun, grid)
-        corrected = daylight.says_corrected(found["R2"].layer)
-        correction = daylight.correct(r1, r2, corrected, source, grid, settings)
-    scene = Scene(r1, r2, bands["T3"], bands["T4"], bands.get("T5"))
-    channels = {role: (found[role], conversions[role]) for role in found}
-    return Reading(scene, grid, channels, r1 is None, corrected, correction, notes)
+            daylight.mark_unlit(lit["R1"], lit["R2"], sun, geometry)
+    elif not night or not {"R1", "R2"} <= bands.keys():
+        sunlit = daylight.sunlit(sun, geometry, night)
+    if lit:
+        shown = list(lit.values())
+        correction = daylight.correct(shown, loaded.sun_corrected, source, sun, geometry, settings)
+    if night:
+        notes.append("This is a night scene: only the thermal tests ran, and it adds no NDVI.")
+    elif not whole:
+        absent = " or ".join(n for r, n in (("R1", "red"), ("R2", "near-infrared")) if r not in lit)
+        notes.append(f"This day scene has no {absent} channel, so it adds no NDVI.")
+    r1, r2 = (lit["R1"], lit["R2"]) if whole else (None, None)
+    return Reading(
+        scene=Scene(r1, r2, bands["T3"], bands["T4"], bands.get("T5")),
+        geometry=geometry,
+        channels=loaded.channels,
+        sensor=(source.sensor(settings) or "").upper(),
+        mir=loaded.mir,
+        angles=loaded.angles,
+        water=loaded.water,
+        night=night,
+        has_reflectance=whole,
+        lone_reflectance=None if whole else next(iter(lit.items()), None),
+        sunlit=sunlit,
+        sun_corrected=loaded.sun_corrected if lit else None,
+        sun_correction=correction,
+        notes=notes,
+    )
 
 
 def _is_empty(band: Band) -> bool:
     return not sample(band).size and bool(np.isnan(band).all())
 
 
-def _require_thermal(source: Source, found: dict[str, Match]) -> None:
-    if "T4" not in found or not ("T3" in found or SHORTWAVE in found):
-        absent = [role for role in ROLES if role not in found]
-        labels = [layer.labels[0] if layer.labels else str(layer) for layer in source.layers]
-        raise InputError(
-            f"{source}: no channel was found for {', '.join(absent)} among its {len(labels)} "
-            f"({', '.join(labels[:12])}). Send the missing channels, or say which is which with "
-            "`name` under [input.channels.T3] and the like"
-        )
+def _settle_thermal(source: Source, loaded: Loaded) -> list[str]:
+    bands, notes = loaded.bands, []
+    for role in ("T4", "T5"):
+        if role in bands and _is_empty(bands[role]) and not loaded.may_be_blank:
+            raise InputError(
+                f"{source}: {role} is all nodata, as in a copy taken while the file was being "
+                "written. Send it again"
+            )
+    if "T5" in bands and _is_empty(bands["T5"]):
+        del bands["T5"], loaded.channels["T5"]
+    if "T3" not in bands or _is_empty(bands["T3"]):
+        bands["T3"] = np.full(loaded.geometry.shape, np.nan, np.float32)
+        notes.append("The pass has no 3.7 µm data, so it cannot show fire: it is not observed.")
+    if "T5" not in bands:
+        notes.append("There is no 12 µm channel, so the thin-cloud test was skipped.")
+    return notes
 
 
-def _require_night(source: Source, found: dict[Role, Match], may_be_night: bool) -> None:
-    """By day, thermal channels alone would take every bright cloud for a fire."""
-    if not may_be_night or ("R1" in found) != ("R2" in found):
-        raise InputError(
-            f"{source}: R1 or R2 is missing or empty, and this is not a night scene. Send both "
-            "reflectance channels, or correct the time in the name, which is read as UTC"
-        )
+def _usable_reflectance(source: Source, loaded: Loaded) -> tuple[dict[str, Band], bool]:
+    """The reflective channels that show something, and whether it is night."""
+    sun = daylight.cosine(loaded.angles)
+    may_be_night = sun is None or bool(np.median(sun) < daylight.LOW_SUN)
+    read = {role: loaded.bands[role] for role in _REFLECTIVE if role in loaded.bands}
+    shown = {role: band for role, band in read.items() if not _is_empty(band)}
+    dark = daylight.is_dark(list(shown.values()))
+    if dark and may_be_night:
+        return {}, True
+    if not loaded.may_be_blank:
+        if read and dark:
+            raise InputError(
+                f"{source}: its reflectance is dark or empty, and this is not a night scene. Send "
+                "it again, or correct the time in the name, which is read as UTC"
+            )
+        if len(shown) < len(read):
+            raise InputError(f"{source}: one reflectance channel is all nodata. Send it again")
+    return shown, False
 
 
-def _check_order(source: Source, bands: dict[Role, Band]) -> None:
+def _check_order(source: Source, loaded: Loaded) -> None:
     """Sunlight makes T3 the warmer. Swapped channels would hide every fire."""
-    stride = max(1, min(bands["T4"].shape) // 100)
-    gap = sample(bands["T3"][::stride, ::stride] - bands["T4"][::stride, ::stride])
-    if gap.size and np.median(gap) < -2.5 and np.percentile(gap, 90) < 0:
+    t3, t4 = loaded.bands["T3"], loaded.bands["T4"]
+    stride = max(1, min(t4.shape) // 100)
+    gap = sample(t3[::stride, ::stride] - t4[::stride, ::stride])
+    swapped = gap.size and np.median(gap) < -2.5 and np.percentile(gap, 90) < 0
+    if swapped and not isinstance(source, RawSource):
         raise InputError(
-            f"{source}: T3 is {-np.median(gap):.0f} K colder than T4 by day, so the bands seem to "
-            "be in another order. Give each one's number as `name` under [input.channels.T3] and "
+            f"{source}: T3 is {-np.median(gap):.0f} K colder than T4 by day, so the channels seem "
+            "to be in another order. Say which is which with `name` under [input.channels.T3] and "
             "the like"
         )
-
-
-def _read_raw(found: dict[Role, Match], settings: Input) -> dict[Role, Band]:
-    """The stored numbers as float32. A file's bands are decoded together, on every core."""
-    bands: dict[Role, Band] = {}
-    for _, same_file in groupby(found, lambda r: (found[r].layer.path, found[r].layer.variable)):
-        roles = list(same_file)
-        first = found[roles[0]].layer
-        if first.driver == HEADERLESS:
-            stack = [np.fromfile(first.path, first.dtype).astype("f4").reshape(first.grid.shape)]
-            tail = first.grid.width
-        else:
-            with open_raster(first.path, first.driver, first.variable) as dataset:
-                stack = _as_float32(dataset, [found[role].layer.index for role in roles])
-                tail = dataset.block_shapes[0][1]
-        for role, band in zip(roles, stack, strict=True):
-            if units.is_thermal(role) and np.dtype(first.dtype).itemsize > 1:
-                units.refuse_zeroed_tail(band, found[role].layer, tail, settings)
-            bands[role] = band
-    return bands
-
-
-def _as_float32(dataset: DatasetReader, indexes: list[int]) -> list[Band]:
-    """In strips of the stored type: GDAL's own conversion would halve the speed of decoding."""
-    bands = [np.empty(dataset.shape, np.float32) for _ in indexes]
-    block = dataset.block_shapes[0][0]
-    rows = -(-_STRIP_ROWS // block) * block
-    masked = MaskFlags.per_dataset in dataset.mask_flag_enums[0]
-    for top in range(0, dataset.height, rows):
-        window = (top, min(top + rows, dataset.height)), (0, dataset.width)
-        hidden = dataset.read_masks(1, window=window) == 0 if masked else None
-        for band, strip in zip(bands, dataset.read(indexes, window=window), strict=True):
-            with np.errstate(over="ignore"):  # a float64 fill becomes infinite, and so missing
-                band[top : top + rows] = strip
-            if masked:
-                band[top : top + rows][hidden] = np.nan
-    return bands
-
-
-def _calibrate(
-    bands: dict[Role, Band], found: dict[Role, Match], settings: Input, sun_down: bool
-) -> dict[Role, units.Conversion]:
-    values = {r: units.physical_sample(b, found[r].layer, r, settings) for r, b in bands.items()}
-    conversions = {}
-    for role in reversed(bands):  # the thermal channels show a stretched picture most surely
-        layer = found[role].layer
-        conversions[role] = units.choose_unit(values[role], layer, role, settings, sun_down)
-        units.convert(bands[role], layer, role, conversions[role].unit, settings)
-    return conversions

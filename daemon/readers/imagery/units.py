@@ -17,8 +17,12 @@ _SPELLINGS: dict[Unit, tuple[str, ...]] = {
     "celsius": ("c", "°c", "degc", "celsius", "degreecelsius", "degreescelsius", "degreesc"),
 }
 _NO_UNITS = ("", "none", "unitless", "dimensionless", "reflectance", "albedo")
+_UNSTRETCHED = (
+    ": in satpy, `save_datasets(enhance=False, dtype=numpy.float32)`; in Polar2Grid or Geo2Grid, "
+    "`--no-enhance --dtype float32`"
+)
 _TO_STANDARD = {"fraction": (1, 0), "percent": (0.01, 0), "kelvin": (1, 0), "celsius": (1, 273.15)}
-_REFLECTANCE, _TEMPERATURE = (-0.05, 2.0), (150.0, 600.0)
+_REFLECTANCE, _TEMPERATURE = (-0.05, 2.0), (150.0, 640.0)  # VIIRS M13 saturates at 634 K
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,11 @@ class Conversion:
 
 def is_thermal(role: str) -> bool:
     return role.startswith("T")
+
+
+def limits(unit: Unit) -> tuple[float, float]:
+    """Of what can be a measurement, as a fraction or in kelvin."""
+    return _TEMPERATURE if unit in ("kelvin", "celsius") else _REFLECTANCE
 
 
 def _packing(layer: Layer, role: Role, settings: Input) -> tuple[float, float]:
@@ -50,9 +59,7 @@ def _fills(layer: Layer, role: Role, settings: Input) -> Band:
 
 def refuse_zeroed_tail(raw: Band, layer: Layer, tail: int, settings: Input) -> None:
     """An unfinished copy can end in zeros, and GDAL reads it without complaint."""
-    # NetCDF may store its rows bottom up.
-    ends = [raw[-1, -tail:], *([raw[0, -tail:]] if layer.variable else [])]
-    if 0 not in (layer.nodata, settings.nodata) and not all(end.any() for end in ends):
+    if 0 not in (layer.nodata, settings.nodata) and not raw[-1, -tail:].any():
         raise InputError(
             f"{layer.path}: {layer} ends in zeros, as an incomplete copy does. Send it again; or, "
             "if 0 marks missing data in your files, set `nodata = 0` under [input]"
@@ -86,10 +93,8 @@ def choose_unit(values: Band, layer: Layer, role: Role, settings: Input, dark: b
     unpacked = _packing(layer, role, settings) == (1, 0)
     eight_bit = np.dtype(layer.dtype).itemsize == 1 and unpacked
     if eight_bit or (thermal and not configured and low > -0.5 and high < 3 and not spelled):
-        raise refuse(
-            "is a stretched picture, not measurements. Save the data itself: in satpy, "
-            "`save_datasets(enhance=False, dtype=numpy.float32)`"
-        )
+        how = _UNSTRETCHED if layer.driver == "GTiff" else ", in 16 bits or more"
+        raise refuse(f"is a stretched picture, not measurements. Save the data itself{how}")
     if declared not in fitting and (declared or spelled not in _NO_UNITS):
         raise refuse(
             f"has the units {declared or layer.units!r}, not {' or '.join(fitting)}; it may be "
@@ -123,5 +128,4 @@ def convert(raw: Band, layer: Layer, role: Role, unit: Unit, settings: Input) ->
     scale, offset = _packing(layer, role, settings)
     factor, shift = _TO_STANDARD[unit]
     fills = _fills(layer, role, settings)
-    limits = _TEMPERATURE if is_thermal(role) else _REFLECTANCE
-    calibrate(raw, float(scale * factor), float(offset * factor + shift), *limits, fills)
+    calibrate(raw, float(scale * factor), float(offset * factor + shift), *limits(unit), fills)
