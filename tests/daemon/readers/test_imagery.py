@@ -189,8 +189,8 @@ REFUSALS = {
     "another order": lambda f: write(f / NAME, CLEAN[[0, 1, 3, 2, 4]]),
     "[input.channels.T3]": lambda f: write(f / NAME, CLEAN[:4]),
     "both": lambda f: write(f / NAME, CLEAN, descriptions=("R1", "R2", "T3", "T3", "T4")),
-    "not a night scene": lambda f: channel_files(
-        f, "{}_20190601T2030.tif", ["3b", "4", "5"], CLEAN[2:]
+    "not a night scene": lambda f: write(
+        f / "m_20190601T2030.tif", CLEAN * np.float32([0, 0, 1, 1, 1]).reshape(COLUMN)
     ),
     "has no date": lambda f: write(f / "mosaic.tif", CLEAN),
     "its metadata says": lambda f: write(
