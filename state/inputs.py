@@ -63,6 +63,10 @@ def passes(ledger: Ledger, first: date, last: date | None = None) -> list[Pass]:
     return _passes(ledger, "day BETWEEN ? AND ?", first, last or first)
 
 
+def acquired_at(ledger: Ledger, day: date, acquired: float) -> list[Pass]:
+    return _passes(ledger, "day = ? AND acquired = ?", day, acquired)
+
+
 def passes_with_layer(ledger: Ledger, name: str) -> list[Pass]:
     return _passes(ledger, "'pass/' || key IN (SELECT owner FROM layers WHERE name = ?)", name)
 

@@ -5,7 +5,6 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
 from ...state import inputs
-from ..clock import station_zone
 from ..errors import ScarwatchError
 from ..geo.grid import Grid
 from ..readers.burn_inputs import named
@@ -14,6 +13,7 @@ from ..records.passes import InputFile
 from ..records.plain import digest
 from ..station import Station
 from .isolation import isolated
+from .keys import stored_key
 from .observation import Observation, observe
 from .register import Register
 from .survey import grid_for
@@ -53,12 +53,12 @@ def read_and_detect(
 def _reading(station: Station, source: Source, again: bool) -> Callable[[], ReadScene]:
     """The slow part of taking a scene, in a form that any thread may run."""
     config, grid = station.config, grid_for(station, source)
-    key = source.key(station_zone(config.station.timezone, grid.centre[0]))
+    key = stored_key(station.ledger, source, config, grid)
     stored = None if again else inputs.find_pass(station.ledger, key)
 
     def read() -> ReadScene:
         with ThreadPoolExecutor(1) as pool:
-            files = pool.submit(list, map(named, sorted(source.paths)))
+            files = pool.submit(list, map(named, source.used))
             same = stored and stored.content == content_of(files.result())
             seen = None if same else isolated(config, source, observe, source, config, grid)
         return ReadScene(source, grid, files.result(), seen)

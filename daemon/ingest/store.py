@@ -10,6 +10,7 @@ from ..readers.imagery.sources import channel_set
 from ..readers.names import version_in
 from ..records.passes import PassFacts
 from ..records.plain import plain, recast
+from .keys import stored_key
 from .reading import ReadScene, content_of
 from .register import Register
 
@@ -33,7 +34,8 @@ def _store_pass(
     """A file that is rewritten always replaces itself. Between names, the higher version wins,
     then the newer file; content that has lost once does not come back as a copy."""
     ledger, zone, source = register.station.ledger, register.station.site.zone, read.source
-    key, content, path = source.key(zone), content_of(read.files), min(source.paths)
+    key = stored_key(ledger, source, register.station.config, read.grid)
+    content, path = content_of(read.files), min(source.used)
     version = max(version_in(member.stem) for member in source.paths)
     stored, modified = inputs.find_pass(ledger, key), register.modified(source.paths)
     if stored and stored.content == content and not again:
@@ -46,7 +48,7 @@ def _store_pass(
 
     assert read.observation
     facts = read.observation.facts
-    facts.inputs = read.files
+    facts.inputs, facts.has_own_key = read.files, key == source.key(zone, read.grid)
     scene = inputs.Pass(
         key=key,
         day=source.day(zone),

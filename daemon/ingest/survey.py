@@ -9,7 +9,7 @@ from ..clock import local_day, local_moment, station_zone
 from ..errors import InputError, ScarwatchError
 from ..geo.grid import Grid
 from ..readers.headers import Header, read_header
-from ..readers.imagery.sources import Source, channel_set, group
+from ..readers.imagery.sources import Source, channel_set, group, located
 from ..readers.names import Stamp
 from ..readers.tables.providers import read_table
 from ..station import Station
@@ -30,13 +30,20 @@ def survey(
     headers += _headers(register, [path for path in sorted(siblings - set(paths)) if path.exists()])
     headers.sort(key=lambda header: (register.modified([header.path]), header.path))
 
-    scenes = []
+    scenes, fresh = [], set(paths)
     for source in group(header for header in headers if not header.is_table):
         try:
-            refuse_bad_date(station, source, source.stamp, day_of(station, source))
-            if not (wait_for_sets and _keep_waiting(register, source)):
-                scenes.append(source)
-        except InputError as error:
+            if _only_spares_came(register, source, fresh):
+                continue
+            if station.grid:  # else the day is not known until the scene's place is
+                refuse_bad_date(station, source, source.stamp, day_of(station, source))
+            if wait_for_sets and _keep_waiting(register, source):
+                continue
+            if not station.grid:
+                source = isolated(station.config, source, located, source, station.config.input)
+                refuse_bad_date(station, source, source.stamp, day_of(station, source))
+            scenes.append(source)
+        except (ScarwatchError, OSError) as error:
             register.reject(source.paths, error, channel_set(source.headers[0]))
     scenes.sort(key=lambda source: (day_of(station, source), str(source.stamp)))
     return sorted(header.path for header in headers if header.is_table), scenes
@@ -96,6 +103,18 @@ def _headers(register: Register, paths: list[Path]) -> list[Header]:
             register.reject([path], error)
         station.progress("")
     return headers
+
+
+def _only_spares_came(register: Register, source: Source, fresh: set[Path]) -> bool:
+    """A raw set's other channels change nothing, and must not have it read again."""
+    came, name = [path for path in source.paths if path in fresh], channel_set(source.headers[0])
+    if name is None or fresh.intersection(source.used):
+        return False
+    if not set(files.of_set(register.station.ledger, name)) - set(map(str, came)):
+        return False
+    with register.station.ledger.transaction():
+        register.record(came, "accepted", "is a part of its set that is not needed", name)
+    return True
 
 
 def _keep_waiting(register: Register, source: Source) -> bool:

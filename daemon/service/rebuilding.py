@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ...state import days, inputs, seasons
 from ..errors import ScarwatchError
+from ..ingest.keys import stored_key
 from ..ingest.register import Register
 from ..ingest.survey import survey
 from ..pipeline import process
@@ -19,7 +20,7 @@ def rebuild(station: Station, season: int, archive: list[Path], *, allow_missing
     register = Register(station)
     tables, scenes = survey(register, archive)
     own = [source for source in scenes if calendar.season_of(source.day(zone)) == season]
-    keys = {source.key(zone) for source in own}
+    keys = {stored_key(ledger, source, station.config, station.site.grid) for source in own}
     last = calendar.first_day(season + 1) - timedelta(1)
     missing = [
         Path(scene.path).name
