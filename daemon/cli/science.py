@@ -62,7 +62,7 @@ def differencing(
 
 
 def validate(
-    raster: Annotated[Path, typer.Argument(metavar="MAP")],
+    raster: Annotated[Path, typer.Argument(metavar="MAP", help="A raster, or fires.geojson.")],
     perimeters: Annotated[Path, typer.Option(help="GeoPackage, Shapefile or GeoJSON.")],
     year: Annotated[int | None, typer.Option(help="Use only this year's polygons.")] = None,
     year_field: Annotated[str | None, typer.Option(help="The attribute with the year.")] = None,
@@ -82,16 +82,14 @@ def validate(
 
 
 def _in_words(scores: "Scores") -> list[str]:
-    def shown(value: float | None, form: str) -> str:
-        return "n/a" if value is None else format(value, form)
-
+    fit = "n/a" if scores.r2 is None else f"{scores.r2:.3f}"
     lacking = scores.not_in_survey
     lines = ["The map is simulated."] * scores.simulated + [
         f"Dice {scores.dice:.3f}, IoU {scores.iou:.3f}",
-        f"Omission {shown(scores.omission, '.1%')}, commission {shown(scores.commission, '.1%')}",
+        f"Omission {scores.omission:.1%}, commission {scores.commission:.1%}",
         f"Mapped {scores.mapped_area_ha:,.0f} ha, surveyed {scores.survey_area_ha:,.0f} ha; "
         f"area bias {scores.area_bias:+.1%}",
-        f"Per-burn r²: {shown(scores.r2, '.3f')}",
+        f"Per-burn r²: {fit}",
         f"Not in the survey: {lacking['burns']} burns, {lacking['area_ha']:,.0f} ha",
         f"Perimeters: {scores.perimeters} used, {scores.perimeters_off_the_map} off the map, "
         f"{scores.perimeters_repaired} repaired",
@@ -102,4 +100,5 @@ def _in_words(scores: "Scores") -> list[str]:
             f"without it, Dice is {scores.observed_only.dice:.3f}"
         )
     sizes = [row for row in scores.missed_by_size if row.surveyed]
-    return lines + [f"Missed {r.missed} of {r.surveyed} burns of {r.size_ha} ha" for r in sizes]
+    lines += [f"Missed {r.missed} of {r.surveyed} burns of {r.size_ha} ha" for r in sizes]
+    return lines + scores.notes

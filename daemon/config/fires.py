@@ -1,10 +1,10 @@
-"""[fires]: how fires are followed, and what counts as near them."""
+"""[fires]: how fires are followed, what counts as near them, and which places are static."""
 
 from typing import Annotated
 
 from pydantic import Field
 
-from .fields import Positive, Section
+from .fields import LocalPath, Positive, Section
 
 
 class FireSettings(Section):
@@ -14,3 +14,5 @@ class FireSettings(Section):
     rekindle_days: Annotated[int, Field(ge=0)] = 30
     table_days_per_look: Annotated[int, Field(ge=1)] = 3
     asset_km: Positive = 10
+    always_static: LocalPath | None = None
+    never_static: LocalPath | None = None

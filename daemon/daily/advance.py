@@ -12,17 +12,15 @@ from ...algorithms.arrays import Bytes
 from ...state import days, inputs, products
 from ...state.codec import encode_array
 from ..config.calendar import day_number
-from ..fires import tracker
-from ..fires.state import FireState
 from ..products import palette
 from ..products.cog import read_cog
-from ..products.day_summary import describe_day, fire_counts, new_fires
+from ..products.day_summary import describe_day, with_fires
 from ..products.views import DayView, hotspot_rows
 from ..records.evidence import Evidence
 from ..records.plain import digest, recast
 from ..records.summaries import DayHeadline, DaySummary, Shift
 from ..station import Station
-from . import scars
+from . import fires, scars
 
 NEEDS_REBUILD = (
     "This day's data changed after it had left the rewind window. Its hotspots and NDVI count for "
@@ -55,21 +53,20 @@ def advance_day(station: Station, day: days.Day, evidence: Evidence) -> Advanced
     burned = np.zeros(0, np.int64) if step.scars is None else step.scars["pixel"]
     with ThreadPoolExecutor(1) as pool:  # the rasters are written while Python does the rest
         saving = pool.submit(step.save, ledger.blobs)
-        fires = FireState.load(ledger.blobs, d1)
-        tracker.track(fires, day.day, day.season, evidence, burned, site, config.fires)
+        followed = fires.follow(station, day, d1, evidence, burned)
         scene = describe_day(evidence, site, config, None if step.scars is None else burned)
-        hotspots, features = hotspot_rows(evidence.hotspots, site), fires.features(site.grid)
+        hotspots = hotspot_rows(evidence.hotspots, site)
     layers = saving.result() | ledger.blobs.put_all(
-        fires.encode() | {"fire_pixels": encode_array(evidence.fire_pixels)}
+        followed.layers | {"fire_pixels": encode_array(evidence.fire_pixels)}
     )
 
     calendar, method = config.season.calendar, config.scars.method
     scar_rules = config.rules.robust_scars if method == "robust" else config.rules.dynamic
     scene.parameters["scars"] = {"method": method, **asdict(scar_rules)}
-    scene.parameters["fires"] = config.fires.model_dump()
+    scene.parameters["fires"] = config.fires.model_dump(exclude={"always_static", "never_static"})
     scene.simulated |= _follows_simulated(station, earlier)
     shift = _shift(step.shift, scene.notes)
-    scene.notes += [NEEDS_REBUILD] * day.sealed
+    scene.notes += followed.notes + [NEEDS_REBUILD] * day.sealed
     summary = DaySummary(
         **structs.asdict(scene),
         season=day.season,
@@ -77,9 +74,8 @@ def advance_day(station: Station, day: days.Day, evidence: Evidence) -> Advanced
         in_season=calendar.in_season(day.day),
         scars_need_rebuild=day.sealed,
         shift=shift,
-        fires=fire_counts(features),
-        new_fires=new_fires(features),
     )
+    summary = with_fires(summary, followed.fires)
     view = DayView(
         grid=site.grid,
         borders=site.borders,
@@ -88,14 +84,18 @@ def advance_day(station: Station, day: days.Day, evidence: Evidence) -> Advanced
         hotspots=hotspots,
         picture=_picture(station, day, evidence),
         scars=scars.day_of_year_raster(step.scars, day.season, site.grid.shape),
-        fires=features,
+        fires=followed.fires,
+        fronts=followed.fronts,
+        static_sources=followed.static_sources,
+        places=config.station.places,
+        zone=site.zone,
     )
 
     skies = [ledger.layers(scene.owner)["sky"] for scene in passes if scene.coverage]
     news = digest([view.hotspots, skies, [layers.get(name) for name in ("scars", "fires")]])
-    whole = digest([news, summary])
-    if renamed := fires.renamed_from(FireState.load(ledger.blobs, own)):
-        summary.renamed_fires = renamed
+    whole = digest([news, summary, followed.static_sources])
+    if followed.renamed:
+        summary.renamed_fires = followed.renamed
     return Advanced(day, layers, view, whole, news, _acquired(station, evidence, passes))
 
 

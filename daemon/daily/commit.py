@@ -2,13 +2,14 @@
 
 import structlog
 
-from ...state import days, products, seasons
+from ...state import days, products, seasons, sources
 from ..products.day_files import day_files
 from ..products.revisions import next_revision, record_revision
 from ..records.plain import plain, recast
 from ..records.summaries import DayHeadline
 from ..station import Station
 from .advance import Advanced
+from .fires import HANDED_ON
 
 log = structlog.get_logger()
 
@@ -23,6 +24,8 @@ def commit_day(station: Station, result: Advanced) -> None:
 
     with ledger.transaction():
         days.advanced(ledger, day, result.layers)
+        if days.of_season(ledger, day.season)[-1].day == day.day:
+            sources.hand_on(ledger, day.season, result.layers.get(HANDED_ON))
         if revision:
             product = products.Product(
                 kind="daily",

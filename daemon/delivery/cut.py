@@ -14,12 +14,12 @@ from ..geo.polygons import covered_pixels, on_grid
 from ..products import formats
 from ..products.cog import Raster, read_cog
 from ..products.day_files import day_files
-from ..products.day_summary import fire_counts, new_fires, statement
-from ..products.season_files import season_files, season_statement
+from ..products.day_summary import statement, with_fires
+from ..products.season_files import PERIMETERS, season_files, season_statement
 from ..products.statistics import coverage
 from ..products.views import DayView, SeasonView
 from ..records.evidence import FIRE, NOT_OBSERVED
-from ..records.fires import Burn, Feature, Fire
+from ..records.fires import Burn, Feature, Fire, Front, StaticSource
 from ..records.hotspots import HotspotRow, positions
 from ..records.plain import digest
 from ..records.summaries import DaySummary, SeasonSummary
@@ -28,6 +28,12 @@ from ..station.site import Site
 Files = dict[str, bytes]
 P = TypeVar("P")
 S = TypeVar("S", DaySummary, SeasonSummary)
+
+
+def _features(files: Files, stem: str, record: type[P]) -> list[Feature[P]]:
+    """Products of format 1 lack some of these files."""
+    content = files.get(f"{stem}.geojson")
+    return formats.from_geojson(content, record) if content else []
 
 
 class RegionCut:
@@ -74,14 +80,16 @@ class RegionCut:
         spots = [f.properties for f in formats.from_geojson(files["hotspots.geojson"], HotspotRow)]
         under = self.grid.pixels_at(*positions(spots))
         spots = [s for s, p in zip(spots, under, strict=True) if p >= 0 and self._inside.flat[p]]
-        fires = self._touching(formats.from_geojson(files["fires.geojson"], Fire))
+        fires = self._touching(_features(files, "fires", Fire))
+        ids = {fire.properties.id for fire in fires}
+        sources = self._touching(_features(files, "static_sources", StaticSource))
 
         seen = structs.asdict(coverage(classes[self._inside]))
         summary = structs.replace(self._summary(files, DaySummary), **seen)
         summary.hotspots, summary.hotspot_pixels = len(spots), int((classes == FIRE).sum())
         summary.hotspot_area_ha = self._area(classes == FIRE)
         summary.scar_area_ha = summary.scar_area_ha and self._area(scars > 0)
-        summary.fires, summary.new_fires = fire_counts(fires), new_fires(fires)
+        summary = with_fires(summary, fires)
         summary.statement = statement(summary)
         rasters = sha256(classes.tobytes() + scars.tobytes())
         news = digest([rasters, spots, [fire.properties for fire in fires]])
@@ -94,6 +102,10 @@ class RegionCut:
             picture=picture,
             scars=scars,
             fires=fires,
+            fronts=[f for f in _features(files, "fronts", Front) if f.properties.id in ids],
+            static_sources=[source.properties for source in sources],
+            places=self._site.settings.places,
+            zone=self._site.zone,
         )
         return day_files(view), news
 
@@ -104,6 +116,8 @@ class RegionCut:
         area = summary.burned_area_ha and self._area(burned == 1)
         no_data = round(float(np.mean(burned[self._inside] == NOT_OBSERVED)), 4)
         own = summary.regions[0] if summary.regions else {}
+        if summary.method == PERIMETERS:  # its pixels are only partly burned
+            area = float(own.get("burned_area_ha") or 0)
         summary = structs.replace(
             summary,
             burned_area_ha=area,
@@ -111,7 +125,7 @@ class RegionCut:
             no_data_fraction=no_data,
             hotspots=own.get("hotspots"),
             areas={name: own.get(name) for name in summary.areas},
-            statement=season_statement(area, len(burns), no_data),
+            statement=season_statement(area, len(burns), no_data, summary.method),
         )
         dates, loss = self._raster(files["burn_date.tif"]), self._raster(files["ndvi_loss.tif"])
         view = SeasonView(self.grid, self._borders, summary, burned, dates, loss, burns, None)

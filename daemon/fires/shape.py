@@ -1,4 +1,4 @@
-"""A fire's place, perimeter and direction."""
+"""A fire's id and direction, and the closing of its cells."""
 
 import math
 
@@ -57,4 +57,8 @@ def direction(start: Floats, end: Floats, least_km: float) -> str:
     north = z * math.cos(lat) - math.sin(lat) * (x * math.cos(lon) + y * math.sin(lon))
     if math.hypot(east, north) < least_km:
         return ""
-    return _COMPASS[round(math.degrees(math.atan2(east, north)) / 45) % 8]
+    return compass(math.degrees(math.atan2(east, north)))
+
+
+def compass(degrees: float) -> str:
+    return _COMPASS[round(degrees / 45) % 8]

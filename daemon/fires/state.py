@@ -1,65 +1,98 @@
 """The season's fires, as they are stored."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import msgspec
 import numpy as np
-import shapely
 
-from ...algorithms.arrays import Pixels
+from ...algorithms.arrays import Mask, Pixels
 from ...state.blobs import Blobs
 from ...state.codec import decode_json, encode_array, encode_json
 from ..geo.grid import Grid
-from ..geo.polygons import to_lonlat
-from ..records.fires import STATUSES, Feature, Fire, TrackedFire
+from ..records.fires import TrackedFire
 from ..records.plain import plain
+from . import rating
+from .places import PLACE, from_cells
+from .sightings import Rows
+from .sources import SOURCE
+
+
+@dataclass(eq=False)
+class Ground:
+    """Who holds which cells: `owners` has a position in the list of fires for each sorted pixel."""
+
+    pixels: Pixels = field(default_factory=lambda: np.zeros(0, np.int64))
+    owners: Pixels = field(default_factory=lambda: np.zeros(0, np.int64))
+
+    @classmethod
+    def load(cls, blobs: Blobs, blob: str | None) -> Self:
+        if blob is None:
+            return cls()
+        steps, owners = blobs.array(blob)
+        return cls(np.cumsum(steps), owners.copy())
+
+    def encode(self) -> bytes:
+        steps = np.diff(self.pixels, prepend=0)  # small numbers, which compress well
+        return encode_array(np.stack([steps, self.owners]))
+
+    def owners_of(self, pixels: Pixels) -> Pixels:
+        return self.owners[np.searchsorted(self.pixels, pixels)]
+
+    def keep(self, kept: Mask) -> None:
+        self.pixels, self.owners = self.pixels[kept], self.owners[kept]
+
+    def add(self, pixels: Pixels, owners: Pixels) -> None:
+        """A pixel that is held already changes hands."""
+        self.pixels, first = np.unique(np.append(pixels, self.pixels), return_index=True)
+        self.owners = np.append(owners, self.owners)[first]
 
 
 @dataclass(eq=False)
 class FireState:
-    """`owners` gives the position in `fires` of each of the sorted `pixels`."""
+    """Static sources hold a ground of their own, so that a wildfire never joins one."""
 
-    fires: list[TrackedFire]
-    pixels: Pixels
-    owners: Pixels
+    fires: list[TrackedFire] = field(default_factory=list)
+    wild: Ground = field(default_factory=Ground)
+    static: Ground = field(default_factory=Ground)
+    places: Rows = field(default_factory=lambda: np.zeros(0, PLACE))
+    sources: Rows = field(default_factory=lambda: np.zeros(0, SOURCE))
 
     @classmethod
-    def load(cls, blobs: Blobs, layers: Mapping[str, str]) -> Self:
+    def load(cls, blobs: Blobs, layers: Mapping[str, str], grid: Grid) -> Self:
         if "fires" not in layers:
-            return cls([], *np.zeros((2, 0), np.int64))
-        steps, owners = blobs.array(layers["fire_owners"])
-        return cls(load_fires(blobs.get(layers["fires"])), np.cumsum(steps), owners.copy())
+            return cls()
+        fires = load_fires(blobs.get(layers["fires"]))
+        wild, static = (Ground.load(blobs, layers.get(n)) for n in ("fire_owners", "static_owners"))
+        if "fire_places" not in layers:  # format 1 knew only cells
+            return cls(fires, wild, places=from_cells(wild.pixels, wild.owners, grid))
+        return cls(fires, wild, static, *(blobs.array(layers[n]) for n in ("fire_places", "heat")))
 
     def encode(self) -> dict[str, bytes]:
-        steps = np.diff(self.pixels, prepend=0)  # small numbers, which compress well
         return {
             "fires": encode_json(plain(self.fires)),
-            "fire_owners": encode_array(np.stack([steps, self.owners])),
+            "fire_owners": self.wild.encode(),
+            "static_owners": self.static.encode(),
+            "fire_places": encode_array(self.places),
+            "heat": encode_array(self.sources),
         }
-
-    def features(self, grid: Grid) -> list[Feature[Fire]]:
-        """The fires that stand, new ones first and then by growth and size."""
-        fires = sorted((fire for fire in self.fires if not fire.absorbed), key=_urgency)
-        shapes = to_lonlat(shapely.from_wkb(np.array([f.outline for f in fires], object)), grid)
-        return list(map(Feature, msgspec.convert(plain(fires), list[Fire]), shapes))
 
     def renamed_from(self, earlier: "FireState") -> dict[str, str]:
         """The ids of an earlier revision of this day that a late file has changed, old to new."""
-        ids = {fire.id for fire in self.fires}
-        _, ours, theirs = np.intersect1d(self.pixels, earlier.pixels, True, return_indices=True)
-        old, first = np.unique(earlier.owners[theirs], return_index=True)
-        return {
-            earlier.fires[was].id: self.fires[now].id
-            for was, now in zip(old, self.owners[ours[first]], strict=True)
-            if earlier.fires[was].id not in ids
-        }
-
-
-def _urgency(fire: Fire) -> tuple[int, bool, float, float, str]:
-    return STATUSES.index(fire.status), not fire.rekindled, -fire.growth_ha, -fire.area_ha, fire.id
+        ids, renamed = {fire.id for fire in self.fires}, {}
+        for now, then in ((self.static, earlier.static), (self.wild, earlier.wild)):
+            _, ours, theirs = np.intersect1d(now.pixels, then.pixels, True, return_indices=True)
+            old, first = np.unique(then.owners[theirs], return_index=True)
+            for was, heir in zip(old, now.owners[ours[first]], strict=True):
+                if earlier.fires[was].id not in ids:
+                    renamed[earlier.fires[was].id] = self.fires[heir].id
+        return renamed
 
 
 def load_fires(content: bytes) -> list[TrackedFire]:
-    return msgspec.convert(decode_json(content), list[TrackedFire])
+    fires = msgspec.convert(decode_json(content), list[TrackedFire])
+    for fire in fires:
+        if not fire.first_time:
+            rating.from_format_1(fire)
+    return fires

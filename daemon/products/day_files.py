@@ -5,19 +5,19 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import shapely
 
+from ..geo.towns import CREDIT
 from ..records.evidence import FIRE, NOT_OBSERVED
 from ..records.fires import OUT, Feature, Fire
 from ..records.hotspots import HotspotRow, positions
 from ..records.plain import plain
 from ..records.summaries import DaySummary, SceneSummary
 from . import formats, stac
+from .bulletin import bulletin_files
 from .cog import cog
-from .day_summary import bulletin_sections
 from .kml import as_kmz
 from .maps import MapContent, draw_map
 from .provenance import as_tags, provenance, title
 from .statistics import statistics_files
-from .templating import render
 from .views import DayView
 
 _LEADING = "id status view first_seen last_seen last_look area_ha growth_ha latitude longitude"
@@ -39,7 +39,7 @@ def day_files(view: DayView[SceneSummary]) -> dict[str, bytes]:
     files = {name: job.result() for name, job in jobs.items()} | files | statistics_files(summary)
     last = {"summary.json": formats.as_json(summary)}
     if isinstance(summary, DaySummary):
-        files["stac.json"] = formats.as_json(stac.item(summary, grid, files | last))
+        files["stac.json"] = formats.as_json(stac.item(summary, grid, files | last, view.zone))
     return files | last
 
 
@@ -57,13 +57,15 @@ def _vector_files(view: DayView[SceneSummary]) -> dict[str, bytes]:
         "fires": formats.VectorLayer("MultiPolygon", Fire, view.fires, _LEADING.split()),
         "hotspots": formats.VectorLayer("Point", HotspotRow, hotspots),
     }
-    told = {"summary": summary, "title": title(summary), "sections": bulletin_sections(view.fires)}
+    sources = [Feature(s, shapely.Point(s.longitude, s.latitude)) for s in view.static_sources]
+    credit = CREDIT if view.fires and not view.places else ""
     return files | {
-        "fires.geojson": formats.as_geojson(view.fires, about),
+        "fires.geojson": formats.as_geojson(view.fires, about | {"grid": view.grid.to_json()}),
+        "fronts.geojson": formats.as_geojson(view.fronts, about),
+        "static_sources.geojson": formats.as_geojson(sources, about),
         "fires.gpkg": formats.as_geopackage(layers, as_tags(summary)),
         "fires.kmz": as_kmz(title(summary), summary.statement, view.fires, view.hotspots),
-        "bulletin.html": render("bulletin.html", **told),
-        "bulletin.txt": render("bulletin.txt", **told),
+        **bulletin_files(summary, view.fires, view.zone, credit),
     }
 
 
@@ -83,4 +85,5 @@ def _map_content(view: DayView[SceneSummary]) -> MapContent:
         has_imagery=summary.has_imagery,
         places=view.places,
         hotspots=view.hotspots,
+        fronts=[front.shape for front in view.fronts],
     )

@@ -12,16 +12,15 @@ from ...algorithms.fixed_threshold import CFDA_TESTS
 from ..config import Config
 from ..products.views import SOFTWARE
 from ..records.evidence import Evidence
-from ..records.fires import GROWING, HIDDEN, NEW, QUIET, STATUSES, Feature, Fire
+from ..records.fires import NEW, RATINGS, STATUSES, Feature, Fire
 from ..records.hotspots import positions
 from ..records.passes import PassSummary
 from ..records.plain import recast
-from ..records.summaries import SceneSummary
+from ..records.summaries import DaySummary, SceneSummary
 from ..station.site import Site
 from .statistics import add_coverage, breakdown, coverage
 
 _TEST_NAMES = {"cfda": CFDA_TESTS, "igbp": IGBP_TESTS, "robust": CFDA_TESTS}
-_HEADINGS = {NEW: "New fires", GROWING: "Growing", HIDDEN: "Could not be seen", QUIET: "Quiet"}
 _FEWEST_IMPLAUSIBLE = 500  # pixels; one real fire can fill 1% of a small grid
 
 
@@ -71,21 +70,17 @@ def describe_day(
     return structs.replace(summary, statement=statement(summary))
 
 
-def bulletin_sections(fires: Sequence[Feature[Fire]]) -> dict[str, list[Fire]]:
-    sections: dict[str, list[Fire]] = {heading: [] for heading in _HEADINGS.values()}
-    for fire in (feature.properties for feature in fires):
-        if heading := _HEADINGS.get(NEW if fire.rekindled else fire.status):
-            sections[heading].append(fire)
-    return sections
-
-
-def fire_counts(fires: Sequence[Feature[Fire]]) -> dict[str, int]:
-    counts = Counter(fire.properties.status for fire in fires)
-    return {status: counts[status] for status in STATUSES}
-
-
-def new_fires(fires: Sequence[Feature[Fire]]) -> list[str]:
-    return [fire.id for fire in bulletin_sections(fires)[_HEADINGS[NEW]]]
+def with_fires(summary: DaySummary, features: Sequence[Feature[Fire]]) -> DaySummary:
+    """The summary with its counts and lists of these fires."""
+    fires = [feature.properties for feature in features]
+    statuses, ratings = Counter(f.status for f in fires), Counter(f.rating for f in fires)
+    return structs.replace(
+        summary,
+        fires={status: statuses[status] for status in STATUSES},
+        new_fires=[fire.id for fire in fires if fire.status == NEW or fire.rekindled],
+        announced=[fire.id for fire in fires if fire.announced_on == summary.date],
+        ratings={rating: ratings[rating] for rating in RATINGS},
+    )
 
 
 def percent(fraction: float) -> str:

@@ -12,21 +12,33 @@ from xml.sax.saxutils import escape
 import numpy as np
 import shapely
 
-from ..records.fires import Feature, Fire
+from ..records.fires import OUT, Feature, Fire, Near
 from ..records.hotspots import HotspotRow
 
-_FIRE_KEYS = ("status", "area_ha", "growth_ha", "direction", "region", "first_seen", "last_seen")
-_HOTSPOT_KEYS = ("acq_date", "acq_time", "satellite")
+_FIRE_KEYS = (
+    *("status", "area_ha", "growth_ha", "direction", "region", "first_seen", "last_seen"),
+    *("rating", "reasons", "place", "near", "frp", "last_time"),
+)
+_HOTSPOT_KEYS = ("acq_date", "acq_time", "satellite", "frp", "confidence")
+_COLOURS = {"active": "1e3cff", "other": "a0a0a0", "doubtful": "3cc8f0"}  # blue, green, red
 _STYLES = "".join(
-    f'<Style id="{name}"><LineStyle><color>ff{colour}</color></LineStyle>'
-    f"<PolyStyle><color>50{colour}</color></PolyStyle>"
-    "<IconStyle><scale>0.5</scale></IconStyle></Style>"
-    for name, colour in (("active", "1e3cff"), ("other", "a0a0a0"))  # blue, green, red
+    f'<Style id="{name}"><IconStyle><scale>0.5</scale></IconStyle>'
+    f"<LineStyle><color>ff{colour}</color></LineStyle>"
+    f"<PolyStyle><color>50{colour}</color></PolyStyle></Style>"
+    for name, colour in _COLOURS.items()
 )
 
 
+def _text(value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_text, value))
+    if isinstance(value, Near):
+        return f"{value.name} {value.distance_km} km {value.bearing}".strip()
+    return "" if value is None else str(value)
+
+
 def _data(record: Fire | HotspotRow, keys: Sequence[str]) -> str:
-    said = {key: escape(str(getattr(record, key))) for key in keys}
+    said = {key: escape(_text(getattr(record, key))) for key in keys}
     values = (f'<Data name="{key}"><value>{text}</value></Data>' for key, text in said.items())
     return f"<ExtendedData>{''.join(values)}</ExtendedData>"
 
@@ -51,17 +63,19 @@ def as_kmz(
     title: str, about: str, fires: Sequence[Feature[Fire]], hotspots: Sequence[HotspotRow]
 ) -> bytes:
     """Fires that are out are left out."""
-    fires = [fire for fire in fires if fire.properties.status != "out"]
+    fires = [fire for fire in fires if fire.properties.status != OUT]
     parts = [
         '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">',
         f"<Document><name>{escape(title)}</name><description>{escape(about)}</description>",
         f"{_STYLES}<Folder><name>Fires</name>",
     ]
     for fire, geometry in zip(fires, _polygons(fires), strict=True):
-        style = "active" if fire.properties.status in ("new", "growing") else "other"
+        said = fire.properties
+        style = "doubtful" if not said.credible else "active" if said.active else "other"
+        snippet = escape(", ".join(filter(None, (said.rating, said.place))))
         parts.append(
-            f"<Placemark><name>{fire.properties.id}</name><styleUrl>#{style}</styleUrl>"
-            f"{_data(fire.properties, _FIRE_KEYS)}{geometry}</Placemark>"
+            f"<Placemark><name>{said.id}</name><Snippet>{snippet}</Snippet>"
+            f"<styleUrl>#{style}</styleUrl>{_data(said, _FIRE_KEYS)}{geometry}</Placemark>"
         )
     parts.append("</Folder><Folder><name>Hotspots</name>")
     parts += [

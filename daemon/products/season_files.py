@@ -11,10 +11,19 @@ from .provenance import as_tags, title
 from .statistics import statistics_files
 from .views import SeasonView
 
+PERIMETERS = "perimeters"  # the method of a season with no NDVI
 
-def season_statement(area_ha: float | None, burns: int, no_data_fraction: float) -> str:
+
+def season_statement(
+    area_ha: float | None, burns: int, no_data_fraction: float, method: str
+) -> str:
     if area_ha is None:
         return "Burned area was not mapped: there is no NDVI from before and after the fires."
+    if method == PERIMETERS:
+        return (
+            f"{area_ha:,.0f} ha lie within the perimeters of {burns:,} fire{'s' * (burns != 1)}, "
+            "drawn from hotspot tables, which do not say where the ground was seen."
+        )
     gap = f" {no_data_fraction:.1%} of the area has no data." if no_data_fraction else ""
     return f"{area_ha:,.0f} ha burned, in {burns:,} burn{'s' * (burns != 1)}.{gap}"
 
@@ -32,6 +41,7 @@ def season_files(view: SeasonView, extra: dict[str, bytes]) -> dict[str, bytes]:
         scars=np.maximum(view.dates, view.burned == 1),
         dates=summary.season_dates,
         is_season=True,
+        has_imagery=summary.method != PERIMETERS,
         simulated=summary.simulated,
         places=view.places,
     )

@@ -6,6 +6,7 @@ import numpy as np
 from msgspec import structs
 
 from ...algorithms.arrays import Bytes, Pixels
+from ..geo.grid import Floats
 from ..records.evidence import CLOUD, NOT_OBSERVED
 from ..records.summaries import Coverage, SceneSummary, SeasonSummary, Table
 from ..station.site import OUTSIDE, Site
@@ -14,10 +15,17 @@ from .formats import as_csv
 
 
 def breakdown(
-    site: Site, hotspots: Pixels, areas: Mapping[str, Pixels | None]
+    site: Site,
+    hotspots: Pixels,
+    areas: Mapping[str, Pixels | None],
+    shares: Mapping[str, Floats] | None = None,
 ) -> tuple[dict[str, float | None], Table, Table]:
-    """Totals, then a row a region, then a row a class. An area of None was not measured."""
+    """Totals, then a row a region, then a row a class. An area of None was not measured.
+
+    Pixels count whole, but for the areas whose hectares in each pixel are given as `shares`.
+    """
     hectares = {name: site.grid.areas_ha(p) for name, p in areas.items() if p is not None}
+    hectares |= shares or {}
 
     def rows(labels: Raster, heads: Table) -> Table:
         columns = {"hotspots": np.bincount(labels.ravel()[hotspots], minlength=len(heads)).tolist()}

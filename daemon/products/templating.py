@@ -5,17 +5,11 @@ from pathlib import Path
 
 import jinja2
 
-from ..records.fires import Fire
 from .day_summary import percent
 
 
 def _hectares(value: float | None) -> str:
     return "n/a" if value is None else f"{value:,.0f}"
-
-
-def _place(fire: Fire) -> str:
-    latitude, longitude = fire.latitude, fire.longitude
-    return f"{abs(latitude):.2f}°{'NS'[latitude < 0]} {abs(longitude):.2f}°{'EW'[longitude < 0]}"
 
 
 @cache
@@ -28,7 +22,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters |= {"ha": _hectares, "percent": percent, "place": _place}
+    environment.filters |= {"ha": _hectares, "percent": percent}
     return environment
 
 

@@ -121,17 +121,21 @@ class StaticSource(Struct, kw_only=True):
     latitude: float
     longitude: float
     origin: str
-    days: int
-    first_seen: str
-    last_seen: str
-    frp: float
-    overruled: bool
+    days: int = 0
+    first_seen: str = ""
+    last_seen: str = ""
+    frp: float | None = None
+    overruled: bool = False
 
 
 class Burn(Struct, kw_only=True):
+    """One that is a fire's perimeter has that `fire`'s id and `rating`, and no `ndvi_loss`."""
+
     burn: int
     area_ha: float
     first_day: str
     last_day: str
     ndvi_loss: float | None
     region: str
+    fire: str = ""
+    rating: str = ""

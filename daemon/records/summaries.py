@@ -62,8 +62,8 @@ class DaySummary(SceneSummary, kw_only=True):
     scars_need_rebuild: bool
     shift: Shift | None
     renamed_fires: dict[str, str] | UnsetType = UNSET
-    fires: dict[str, int]
-    new_fires: list[str]
+    fires: dict[str, int] = {}
+    new_fires: list[str] = []
     announced: list[str] = []
     ratings: dict[str, int] = {}
     region: str | UnsetType = UNSET

@@ -6,6 +6,7 @@ from ...state import days, products, seasons
 from ...state.blobs import sha256
 from ..errors import ScarwatchError
 from ..products.revisions import next_revision, publish, record_revision
+from ..records.fires import Perimeter
 from ..records.plain import digest, plain, recast
 from ..records.summaries import SeasonHeadline
 from ..station import Station
@@ -41,8 +42,11 @@ def map_due_seasons(station: Station, *, idle_seconds: float = 0) -> None:
 
 
 def make_season_map(station: Station, season: int) -> products.Product:
+    from ..products.formats import VectorLayer, as_geopackage
+    from ..products.provenance import as_tags
     from ..products.season_files import season_files
     from .mapping import map_season
+    from .perimeters import progression
     from .report import report
     from .stored import season_evidence
 
@@ -57,8 +61,13 @@ def make_season_map(station: Station, season: int) -> products.Product:
     files = {}
     if revision := next_revision(station, "season", name, whole):
         summary.revision = revision
-        page = {"report.html": report(mapped, evidence)}
-        files = ledger.blobs.put_all(season_files(mapped.view, page))
+        grown = progression(station, season, config.season.calendar.last_day(season))
+        layers = {"perimeters": VectorLayer("MultiPolygon", Perimeter, grown)}
+        extra = {
+            "perimeters.gpkg": as_geopackage(layers, as_tags(summary)),
+            "report.html": report(mapped, evidence),
+        }
+        files = ledger.blobs.put_all(season_files(mapped.view, extra))
 
     with ledger.transaction():
         if revision:

@@ -1,7 +1,7 @@
 """Run every method on a season's evidence, and describe the one that is published."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import date
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..config import Config
 from ..geo.polygons import outline, to_lonlat
 from ..products.maps import resized
 from ..products.palette import false_colour
-from ..products.season_files import season_statement
+from ..products.season_files import PERIMETERS, season_statement
 from ..products.statistics import breakdown
 from ..products.views import SOFTWARE, SeasonView
 from ..records.evidence import NOT_OBSERVED
@@ -24,6 +24,7 @@ from ..records.passes import InputFile
 from ..records.summaries import DayHeadline, NdviOrigin, SeasonSummary
 from ..station.site import Site
 from .composites import Composite
+from .perimeters import Outlined
 
 METHODS = ("published", "mhands", "robust")
 _PICTURE_WIDTH = 1200
@@ -37,7 +38,8 @@ _TOO_LATE = (
 class SeasonEvidence:
     """`hotspots` has a pixel once for each day of detection; `ordinals` are those days, or 0.
 
-    `pair` gives the pre-fire and post-fire NDVI, deep ones for the robust method.
+    `pair` gives the pre-fire and post-fire NDVI, deep ones for the robust method. With none,
+    the map is of the fires' `perimeters`.
     """
 
     season: int | None
@@ -50,6 +52,7 @@ class SeasonEvidence:
     days: dict[date, DayHeadline] = field(default_factory=dict)
     scars: tuple[Pixels, Pixels] | None = None  # pixels and ordinals
     differencing: Pixels | None = None
+    perimeters: Outlined | None = None
     notes: list[str] = field(default_factory=list)
 
     def first_hot(self) -> tuple[Pixels, Pixels]:
@@ -106,16 +109,19 @@ def map_season(evidence: SeasonEvidence, site: Site, config: Config, method: str
                 origins, picture = (pre.origin, post.origin), _picture(post.ndvi)
             del result  # one method's rasters at a time
         del pre, post
+    areas, shares = _areas(evidence, outcomes, method), {}
+    if outlined := evidence.perimeters:
+        method, shares = PERIMETERS, {"burned_area_ha": outlined.hectares}
+        areas["burned_area_ha"] = burned = outlined.pixels
+        raster.ravel()[burned] = 1
 
     ordinals = _burn_dates(burned, evidence, site)
     dates = np.zeros(grid.shape, np.uint16)
     days, which = np.unique(ordinals, return_inverse=True)
     of_year = [date.fromordinal(day).timetuple().tm_yday if day else 0 for day in days.tolist()]
     dates.ravel()[burned] = np.array(of_year, np.uint16)[which]
-    burns = _burns(burned, ordinals, loss, site)
-    totals, by_region, by_class = breakdown(
-        site, evidence.hotspots, _areas(evidence, outcomes, method)
-    )
+    burns = outlined.burns if outlined else _burns(burned, ordinals, loss, site)
+    totals, by_region, by_class = breakdown(site, evidence.hotspots, areas, shares)
     no_data = round(np.count_nonzero(raster == NOT_OBSERVED) / raster.size, 4)
     rules = config.rules.robust_hands if method == "robust" else config.rules.hands
     summary = SeasonSummary(
@@ -123,7 +129,7 @@ def map_season(evidence: SeasonEvidence, site: Site, config: Config, method: str
         season_dates=evidence.dates,
         station=config.station.name,
         simulated=evidence.simulated,
-        statement=season_statement(totals["burned_area_ha"], len(burns), no_data),
+        statement=season_statement(totals["burned_area_ha"], len(burns), no_data, method),
         method=method,
         burned_area_ha=totals.pop("burned_area_ha"),
         burns=len(burns),
@@ -142,6 +148,7 @@ def map_season(evidence: SeasonEvidence, site: Site, config: Config, method: str
         software=SOFTWARE,
     )
     view = SeasonView(grid, site.borders, summary, raster, dates, loss, burns, picture)
+    view = replace(view, places=config.station.places)
     return MappedSeason(view, outcomes, ordinals)
 
 

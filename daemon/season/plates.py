@@ -72,7 +72,7 @@ def methods(mapped: MappedSeason) -> Figure | None:
 
 def evolution(mapped: MappedSeason, evidence: SeasonEvidence) -> Figure | None:
     panels = {"Hotspots": evidence.first_hot()}
-    if mapped.outcomes:
+    if mapped.outcomes or evidence.perimeters:
         panels["Burns"] = np.flatnonzero(mapped.view.burned == 1), mapped.burn_ordinals
     dated = evidence.ordinals[evidence.ordinals > 0]
     if not dated.size:

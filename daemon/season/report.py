@@ -18,6 +18,7 @@ _COLUMNS = {
     "robust_ha": "Robust",
     "daily_scars_ha": "Daily scars",
 }
+_PERIMETER_COLUMNS = {"hotspot_area_ha": "Hotspots", "burned_area_ha": "Perimeters"}
 
 
 def report(mapped: MappedSeason, evidence: SeasonEvidence) -> bytes:
@@ -38,5 +39,7 @@ def report(mapped: MappedSeason, evidence: SeasonEvidence) -> bytes:
         for name, draw in drawings.items()
         if (figure := draw())
     }
-    told = {"title": title(view.summary), "summary": view.summary, "methods": _COLUMNS}
-    return render("report.html", figures=figures, **told)
+    columns = _PERIMETER_COLUMNS if evidence.perimeters else _COLUMNS
+    totals = view.summary.areas | {"burned_area_ha": view.summary.burned_area_ha}
+    told = {"title": title(view.summary), "summary": view.summary, "methods": columns}
+    return render("report.html", figures=figures, totals=totals, **told)

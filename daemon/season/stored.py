@@ -20,6 +20,7 @@ from ..station import Station
 from ..station.layers import keep_greenest, stored_scars
 from .composites import Composite, choose_pair
 from .mapping import SeasonEvidence
+from .perimeters import fires_on, outlined
 
 
 class StoredComposites:
@@ -86,6 +87,9 @@ def season_evidence(station: Station, season: int) -> SeasonEvidence:
     if passes or (files.pre and files.post):
         evidence.pair = partial(_pair, station, composites, evidence, files)
         evidence.differencing = _differencing(station, composites, season)
+    else:
+        evidence.perimeters = outlined(fires_on(station, own[-1]), station.site.grid)
+        evidence.notes.append(evidence.perimeters.note)
     return evidence
 
 
@@ -129,7 +133,7 @@ def _pair(
     earlier = [recast(p.facts, PassFacts) for p in passes if composite_start(p.day) in pre.starts]
     evidence.simulated |= any(scene.simulated for scene in earlier)
     used = [file for scene in earlier for file in scene.inputs]
-    evidence.inputs += [file for file in used if file not in evidence.inputs]
+    evidence.inputs = list(dict.fromkeys(evidence.inputs + used))
     return pre, post
 
 

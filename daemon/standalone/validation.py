@@ -1,4 +1,4 @@
-"""Score one of our rasters against an agency's perimeters."""
+"""Score one of our rasters, or our fires' perimeters, against an agency's perimeters."""
 
 import re
 from pathlib import Path
@@ -8,22 +8,12 @@ import shapely
 from msgspec import Struct, structs
 from scipy import sparse
 
-from ...algorithms.arrays import Mask, Pixels
-from ...algorithms.pixels import clusters
+from ...algorithms.arrays import Mask
 from ..errors import InputError
 from ..geo.grid import Floats, Grid
-from ..geo.polygons import (
-    Polygons,
-    Shapes,
-    area_ha,
-    covered_pixels,
-    on_grid,
-    read_polygons,
-    to_lonlat,
-)
-from ..geo.rasters import is_simulated, read_first_band
-from ..readers.burn_inputs import fire_and_unknown
+from ..geo.polygons import Polygons, Shapes, area_ha, on_grid, read_polygons, to_lonlat
 from ..season import charts
+from .overlap import Overlap, read_map
 
 _YEAR_FIELDS = ("year", "year_", "fire_year", "fireyear", "alarm_date", "rep_date", "date")
 
@@ -32,7 +22,7 @@ class Agreement(Struct, kw_only=True):
     dice: float
     iou: float
     omission: float
-    commission: float | None
+    commission: float
     area_bias: float
     mapped_area_ha: float
 
@@ -60,56 +50,58 @@ class Scores(Agreement, kw_only=True):
     r2: float | None
     burns: list[BurnAreas]
     simulated: bool
+    notes: list[str]
 
 
 def validate(
     map_path: Path, perimeters: Path, year: int | None = None, year_field: str | None = None
 ) -> Scores:
-    """Pixels count by their centres and true areas. A surveyed pixel with no data is an omission;
-    `observed_only` gives the scores without such pixels."""
-    band = read_first_band(map_path)
-    grid, (mapped, unknown) = band.grid, fire_and_unknown(band)
-    polygons = read_polygons(perimeters)
-    shapes = polygons.shapes[_of_year(polygons, perimeters, year, year_field)]
-    placed = shapely.make_valid(on_grid(shapes, grid), method="structure", keep_collapsed=False)
-    frame = shapely.box(0, 0, grid.width, grid.height)
-    here = shapely.intersects(placed, frame)
-    shapes, placed = shapes[here], placed[here]
-    crossing = ~shapely.contains(frame, placed)
-    cut = shapely.segmentize(shapely.intersection(placed[crossing], frame), 1)
-    shapes[crossing] = shapely.make_valid(to_lonlat(cut, grid))
-
-    surveyed = np.zeros(grid.shape, bool)
-    for shape in placed:
-        surveyed.ravel()[covered_pixels(shape, grid)] = True
-    if not (surveyed & ~unknown).any():
-        lon, lat = grid.centre
+    """A surveyed pixel with no data is an omission; `observed_only` gives the scores without."""
+    mapped = read_map(map_path)
+    if mapped.empty:
         raise InputError(
-            f"{perimeters}: none of its polygons overlaps an observed pixel of {map_path}, "
-            f"centred on {lat:.2f}, {lon:.2f}, so there is nothing to score. Check that the two "
-            "cover the same place, and their CRSs"
+            f"{map_path}: is empty: it maps no fire or burn, so there is nothing to score. A "
+            "station with only hotspot tables has no scars; score its fires.geojson or burned.tif"
         )
-    burns = _burns(mapped, shapes, placed, grid)
+    polygons = read_polygons(perimeters)
+    notes = list[str]()
+    chosen = polygons.shapes[_of_year(polygons, perimeters, year, year_field, notes)]
+    shapes, placed = _within(chosen, mapped.grid) if mapped.grid else (chosen, chosen)
+    found = mapped.against(shapes, placed)
+    if found.surveyed <= found.unobserved:
+        centre = (
+            f", centred on {mapped.grid.centre[1]:.2f}, {mapped.grid.centre[0]:.2f}"
+            if mapped.grid
+            else ""
+        )
+        raise InputError(
+            f"{perimeters}: none of its polygons overlaps an observed pixel of {map_path}{centre}, "
+            "so there is nothing to score. Check that the two cover the same place, and their CRSs"
+        )
+    burns = _burns(found, shapes)
     both = np.array([(burn.survey_ha, burn.mapped_ha) for burn in burns if burn.survey_ha])
     varied = len(both) > 2 and both.std(axis=0).all()
     lacking = [burn.mapped_ha for burn in burns if not burn.survey_ha]
     return Scores(
-        **structs.asdict(_scores(mapped, surveyed, grid)),
-        observed_only=_scores(mapped, surveyed & ~unknown, grid),
+        **structs.asdict(_agreement(found.mapped, found.surveyed, found.both)),
+        observed_only=_agreement(found.mapped, found.surveyed - found.unobserved, found.both),
         survey_area_ha=round(area_ha(shapely.union_all(shapes)), 1),
-        survey_unobserved_ha=round(_hectares(surveyed & unknown, grid), 1),
+        survey_unobserved_ha=round(found.unobserved, 1),
         perimeters=len(shapes),
-        perimeters_off_the_map=int((~here).sum()),
+        perimeters_off_the_map=len(chosen) - len(shapes),
         perimeters_repaired=polygons.repaired,
         missed_by_size=_missed_by_size(both),
         not_in_survey={"burns": len(lacking), "area_ha": round(sum(lacking), 1)},
         r2=round(float(np.corrcoef(both.T)[0, 1] ** 2), 4) if varied else None,
         burns=burns,
-        simulated=is_simulated(band.tags),
+        simulated=mapped.simulated,
+        notes=notes,
     )
 
 
-def _of_year(polygons: Polygons, path: Path, year: int | None, name: str | None) -> Mask:
+def _of_year(
+    polygons: Polygons, path: Path, year: int | None, name: str | None, notes: list[str]
+) -> Mask:
     if year is None:
         return np.ones(len(polygons.shapes), bool)
     values = polygons.field(*([name] if name else _YEAR_FIELDS))
@@ -118,41 +110,42 @@ def _of_year(polygons: Polygons, path: Path, year: int | None, name: str | None)
             f"{path}: has no attribute for the year. Pass --year-field with one of: "
             + ", ".join(polygons.fields)
         )
-    years = np.array([(re.findall(r"(?:19|20)\d\d", str(value)) or [""])[0] for value in values])
-    if not (years == str(year)).any():
-        known = ", ".join(sorted(set(years) - {""})) or "none"
+    years = np.array([int((re.findall(r"(?:19|20)\d\d", str(v)) or [0])[0]) for v in values])
+    if year not in years:
+        known = ", ".join(map(str, np.unique(years[years > 0]))) or "none"
         raise InputError(f"{path}: has no polygon of {year}. Its years: {known}")
-    return np.asarray(years == str(year))
+    if undated := np.count_nonzero(years == 0):
+        notes.append(f"{path}: left out the perimeters that give no year ({undated:,}).")
+    return np.asarray(years == year)
 
 
-def _hectares(mask: Mask, grid: Grid) -> float:
-    return float(grid.areas_ha(np.flatnonzero(mask)).sum())
+def _within(shapes: Shapes, grid: Grid) -> tuple[Shapes, Shapes]:
+    """The shapes cut to a grid, and the same in its pixel coordinates."""
+    placed = shapely.make_valid(on_grid(shapes, grid), method="structure", keep_collapsed=False)
+    frame = shapely.box(0, 0, grid.width, grid.height)
+    here = shapely.intersects(placed, frame)
+    shapes, placed = shapes[here], placed[here]
+    crossing = ~shapely.contains(frame, placed)
+    cut = shapely.segmentize(shapely.intersection(placed[crossing], frame), 1)
+    shapes[crossing] = shapely.make_valid(to_lonlat(cut, grid))
+    return shapes, placed
 
 
-def _scores(mapped: Mask, surveyed: Mask, grid: Grid) -> Agreement:
-    ours, theirs, both = (_hectares(m, grid) for m in (mapped, surveyed, mapped & surveyed))
+def _agreement(ours: float, theirs: float, both: float) -> Agreement:
     return Agreement(
         dice=round(2 * both / (ours + theirs), 4),
         iou=round(both / (ours + theirs - both), 4),
         omission=round(1 - both / theirs, 4),
-        commission=round(1 - both / ours, 4) if ours else None,
+        commission=round(1 - both / ours, 4),
         area_bias=round(ours / theirs - 1, 4),
         mapped_area_ha=round(ours, 1),
     )
 
 
-def _burns(mapped: Mask, shapes: Shapes, placed: Shapes, grid: Grid) -> list[BurnAreas]:
+def _burns(found: Overlap, shapes: Shapes) -> list[BurnAreas]:
     """Surveyed and mapped area of each burn. Those that overlap many to one are merged."""
-    pixels, labels = clusters(mapped, np.flatnonzero(mapped))
-    order, count = np.argsort(pixels), len(shapes)
-    areas = np.bincount(labels, grid.areas_ha(pixels))
-    links: list[tuple[int, int]] = []
-    for index, shape in enumerate(placed):
-        under: Pixels = covered_pixels(shape, grid)
-        under = under if under.size else covered_pixels(shape, grid, touched=True)
-        hits = order[np.searchsorted(pixels, under[mapped.ravel()[under]], sorter=order)]
-        links += [(index, count + label) for label in np.unique(labels[hits]).tolist()]
-    size, edges = count + areas.size, np.array(links, int).reshape(-1, 2)
+    count, areas = len(shapes), found.burn_areas
+    size, edges = count + areas.size, found.links + np.array([0, count])
     graph = sparse.coo_array((np.ones(len(edges)), tuple(edges.T)), shape=(size, size))
     total, groups = sparse.csgraph.connected_components(graph, directed=False)
     ours = np.bincount(groups[count:], areas, total)

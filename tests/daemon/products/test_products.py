@@ -22,7 +22,7 @@ from support.scenes import bands, mosaic
 FILES = {
     "hotspots.tif", "hotspots.csv", "hotspots.geojson", "scars.tif", "image.tif", "map.png",
     "summary.json", "fires.geojson", "fires.gpkg", "fires.kmz", "stac.json", "bulletin.html",
-    "bulletin.txt", "landcover.csv",
+    "bulletin.txt", "landcover.csv", "fronts.geojson", "static_sources.geojson",
 }  # fmt: skip
 KML = "{http://www.opengis.net/kml/2.2}"
 

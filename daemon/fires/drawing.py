@@ -1,0 +1,109 @@
+"""Draw the fires that changed, each on a plane of its own, and store them in pixel coordinates."""
+
+import math
+from collections.abc import Collection
+from datetime import datetime, timedelta
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from ...algorithms.arrays import Pixels
+from ..geo.grid import Floats, Grid, earth_centred_km
+from ..geo.polygons import outline
+from ..records.fires import TrackedFire
+from ..station.site import Site
+from . import perimeter, places, shape
+from .sightings import Rows, Sightings, groups
+from .state import FireState
+
+_FRONT_HOURS = 12
+
+
+def redraw(
+    state: FireState,
+    changed: Collection[int],
+    scars: dict[int, Pixels],
+    day: int,
+    site: Site,
+    closing_km: float,
+) -> None:
+    """Set each changed fire's outline, area, growth, centre and region."""
+    grid, own, needed = site.grid, groups(state.places["owner"]), np.ones(state.places.size, bool)
+    held = {
+        i: g.pixels[at] for g in (state.wild, state.static) for i, at in groups(g.owners).items()
+    }
+    indices, none = sorted(changed), np.zeros(0, np.int64)
+    planes = _planes(np.array([held[i][held[i].size // 2] for i in indices], np.int64), grid)
+    element, outlines = shape.disc(grid, closing_km), []
+    for index, plane in zip(indices, planes, strict=True):
+        at, parts = own.get(index, none), []
+        if not state.places["cell"][at].all():
+            needed[at] = False
+            at = at[~places.superseded(state.places[at], _on(plane, state.places[at]), day)]
+            body, needed[at] = perimeter.enclose(
+                state.places[at], _on(plane, state.places[at]), closing_km
+            )
+            parts.append(_moved(body, np.linalg.inv(plane)))
+        cells = state.places[at][state.places["cell"][at]]
+        pixels = cells["row"].astype(np.int64) * grid.width + cells["column"].astype(np.int64)
+        if (pixels := np.union1d(pixels, scars.get(index, none))).size or not parts:
+            pixels = pixels if pixels.size else held[index]
+            parts.append(outline(shape.closed(pixels, grid, element), grid.width))
+        outlines.append(parts[0] if len(parts) == 1 else shapely.union_all(parts))
+    state.places = state.places[needed]
+
+    for index, drawn, area, centre in zip(
+        indices, outlines, *_measure(outlines, grid), strict=True
+    ):
+        fire = state.fires[index]
+        fire.growth_ha, fire.area_ha = round(max(area - fire.area_ha, 0), 1), round(area, 1)
+        fire.outline = shapely.to_wkb(drawn, hex=True)
+        fire.longitude, fire.latitude = (round(d, 4) for d in shape.lonlat_of(centre))
+        fire.region = site.regions.commonest(held[index])
+
+
+def draw_fronts(fires: list[TrackedFire], sightings: Sightings, grid: Grid) -> None:
+    """From each burning fire's hotspots of its last hours."""
+    seen, times = groups(sightings.rows["owner"]), np.array([t for t, _ in sightings.scenes])
+    planes = _planes(sightings.rows["pixel"][[at[0] for at in seen.values()]], grid)
+    for (index, at), plane in zip(seen.items(), planes, strict=True):
+        fire, rows = fires[index], sightings.rows[at]
+        since = datetime.fromisoformat(fire.last_time) - timedelta(hours=_FRONT_HOURS)
+        recent = times[rows["scene"]] >= min(f"{since:%Y-%m-%dT%H:%M}", times[rows["scene"].max()])
+        rows = rows[recent][places.firsts(*(_on(plane, rows[recent]).T * 10))]
+        edge = _moved(shapely.from_wkb(fire.outline), plane)
+        front = perimeter.active_front(edge, _on(plane, rows), rows["km"])
+        moved = _moved(front, np.linalg.inv(plane))
+        fire.front = "" if front.is_empty else shapely.to_wkb(moved, hex=True)
+
+
+def _planes(pixels: Pixels, grid: Grid) -> Floats:
+    """At each pixel, the matrix that turns columns and rows into kilometres."""
+    rows, columns = np.divmod(pixels, grid.width)
+    down, across = grid._sides_km(columns + 0.5, rows + 0.5)
+    width, planes = np.linalg.norm(across, axis=1), np.zeros((pixels.size, 2, 2))
+    planes[:, 0, 0], planes[:, 1, 0] = width, (down * across).sum(axis=1) / width
+    planes[:, 1, 1] = np.linalg.norm(np.cross(down, across), axis=1) / width
+    planes[~(planes[:, 1, 1] > 0)] = np.diag(grid.ground_km[::-1])  # at the Earth's limb
+    return planes
+
+
+def _on(plane: Floats, rows: Rows) -> Floats:
+    return np.asarray(np.column_stack([rows["column"], rows["row"]]) @ plane)
+
+
+def _moved(geometry: Geometry, matrix: Floats) -> Geometry:
+    return shapely.transform(geometry, lambda xy: xy @ matrix)
+
+
+def _measure(outlines: list[Geometry], grid: Grid) -> tuple[list[float], Floats]:
+    """True areas in hectares, and Earth-centred centres."""
+    parts, owner = shapely.get_parts(np.array(outlines, object), return_index=True)
+    columns, rows = shapely.get_coordinates(shapely.centroid(parts)).T
+    cell_km2 = np.linalg.norm(np.cross(*grid._sides_km(columns, rows)), axis=1)
+    areas = 100 * shapely.area(parts) * np.nan_to_num(cell_km2, nan=math.prod(grid.ground_km))
+    centres = np.zeros((len(outlines), 3))
+    points = np.nan_to_num(earth_centred_km(*grid.to_lonlat(columns, rows)))
+    np.add.at(centres, owner, points * areas[:, None])
+    return np.bincount(owner, areas, len(outlines)).tolist(), centres
