@@ -61,7 +61,7 @@ def catch_up(station: Station, until: date = date.max) -> None:
         publish(station)
         seal_old_days(station)
         return_free_memory()
-        station.progress("day")
+        station.progress(f"day {day.day}")
     seal_old_days(station)
 
 
