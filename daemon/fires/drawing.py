@@ -81,7 +81,7 @@ def draw_fronts(fires: list[TrackedFire], sightings: Sightings, grid: Grid) -> N
 def _planes(pixels: Pixels, grid: Grid) -> Floats:
     """At each pixel, the matrix that turns columns and rows into kilometres."""
     rows, columns = np.divmod(pixels, grid.width)
-    down, across = grid._sides_km(columns + 0.5, rows + 0.5)
+    down, across = grid.sides_km(columns + 0.5, rows + 0.5)
     width, planes = np.linalg.norm(across, axis=1), np.zeros((pixels.size, 2, 2))
     planes[:, 0, 0], planes[:, 1, 0] = width, (down * across).sum(axis=1) / width
     planes[:, 1, 1] = np.linalg.norm(np.cross(down, across), axis=1) / width
@@ -101,7 +101,7 @@ def _measure(outlines: list[Geometry], grid: Grid) -> tuple[list[float], Floats]
     """True areas in hectares, and Earth-centred centres."""
     parts, owner = shapely.get_parts(np.array(outlines, object), return_index=True)
     columns, rows = shapely.get_coordinates(shapely.centroid(parts)).T
-    cell_km2 = np.linalg.norm(np.cross(*grid._sides_km(columns, rows)), axis=1)
+    cell_km2 = np.linalg.norm(np.cross(*grid.sides_km(columns, rows)), axis=1)
     areas = 100 * shapely.area(parts) * np.nan_to_num(cell_km2, nan=math.prod(grid.ground_km))
     centres = np.zeros((len(outlines), 3))
     points = np.nan_to_num(earth_centred_km(*grid.to_lonlat(columns, rows)))
