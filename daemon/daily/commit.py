@@ -39,7 +39,7 @@ def commit_day(station: Station, result: Advanced) -> None:
                 headline=plain(recast(summary, DayHeadline)),
             )
             backlog = name < (ledger.meta("backlog_until") or "")
-            record_revision(station, product, files, announce=not backlog)
+            record_revision(station, product, files, result.view.fires, announce=not backlog)
             if summary.in_season:
                 seasons.changed(ledger, day.season)
             if day.sealed:

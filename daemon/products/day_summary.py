@@ -9,6 +9,7 @@ from msgspec import structs
 from ...algorithms.arrays import Pixels
 from ...algorithms.contextual import IGBP_TESTS
 from ...algorithms.fixed_threshold import CFDA_TESTS
+from ...algorithms.robust_detection import ROBUST_TESTS
 from ..config import Config
 from ..products.views import SOFTWARE
 from ..records.evidence import Evidence
@@ -34,12 +35,14 @@ def describe_day(
         add_coverage(by_region, site, evidence.classes)
     algorithm = passes[0].algorithm if passes else ""
     funnels = [scene.funnel for scene in passes if scene.algorithm == algorithm and scene.funnel]
+    robust = [scene.robust_funnel for scene in passes if scene.robust_funnel]
 
     notes = list(dict.fromkeys(note for scene in passes for note in scene.notes))
     if passes and site.cover.source is None:
         notes.append("No land cover was given, so all land counts as burnable.")
     most = config.detection.implausible_share * evidence.classes.size
-    implausible = any(funnel[-1] > max(most, _FEWEST_IMPLAUSIBLE) for funnel in funnels)
+    found = [(scene.robust_funnel or scene.funnel or [0])[-1] for scene in passes]
+    implausible = max(found, default=0) > max(most, _FEWEST_IMPLAUSIBLE)
     if implausible:
         notes.append("The hotspot count is implausibly high; check the calibration and sun glint.")
 
@@ -56,6 +59,8 @@ def describe_day(
         night=bool(passes) and all(scene.night for scene in passes),
         funnel=[sum(counts) for counts in zip(*funnels, strict=True)],
         funnel_tests=list(_TEST_NAMES.get(algorithm, ())) if funnels else [],
+        robust_funnel=[sum(counts) for counts in zip(*robust, strict=True)],
+        robust_funnel_tests=list(ROBUST_TESTS) if robust else [],
         left_out=evidence.left_out,
         implausible=implausible,
         notes=notes,

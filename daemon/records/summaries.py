@@ -51,6 +51,8 @@ class SceneSummary(Struct, kw_only=True):
     inputs: list[InputFile]
     parameters: dict[str, object]
     software: dict[str, str]
+    robust_funnel: list[int] = []
+    robust_funnel_tests: list[str] = []
 
 
 class DaySummary(SceneSummary, kw_only=True):

@@ -1,6 +1,5 @@
 """Score one of our rasters, or our fires' perimeters, against an agency's perimeters."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -64,7 +63,7 @@ def validate(
             "station with only hotspot tables has no scars; score its fires.geojson or burned.tif"
         )
     polygons = read_polygons(perimeters)
-    notes = list[str]()
+    notes = list(polygons.notes)
     chosen = polygons.shapes[_of_year(polygons, perimeters, year, year_field, notes)]
     shapes, placed = _within(chosen, mapped.grid) if mapped.grid else (chosen, chosen)
     found = mapped.against(shapes, placed)
@@ -104,13 +103,12 @@ def _of_year(
 ) -> Mask:
     if year is None:
         return np.ones(len(polygons.shapes), bool)
-    values = polygons.field(*([name] if name else _YEAR_FIELDS))
-    if values is None:
+    years = polygons.years(*([name] if name else _YEAR_FIELDS))
+    if years is None:
         raise InputError(
             f"{path}: has no attribute for the year. Pass --year-field with one of: "
             + ", ".join(polygons.fields)
         )
-    years = np.array([int((re.findall(r"(?:19|20)\d\d", str(v)) or [0])[0]) for v in values])
     if year not in years:
         known = ", ".join(map(str, np.unique(years[years > 0]))) or "none"
         raise InputError(f"{path}: has no polygon of {year}. Its years: {known}")

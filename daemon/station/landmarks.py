@@ -10,9 +10,10 @@ from scipy import spatial
 
 from ..errors import ConfigError, InputError
 from ..geo.grid import earth_centred_km
-from ..geo.polygons import Polygons, Shapes, read_polygons
+from ..geo.polygons import Shapes
 from ..geo.rasters import file_hash
 from ..geo.towns import Towns, towns
+from ..geo.vectors import Features, read_features
 from ..records.plain import digest
 from ..text import printable
 from .site import Site
@@ -31,16 +32,16 @@ class Assets:
     sha256: str
 
 
-def public_notes(found: Polygons, path: Path) -> list[str]:
+def public_notes(found: Features, path: Path) -> list[str]:
     """Products are public, so they name a file without its folder."""
-    return [note.replace(str(path), path.name) for note in getattr(found, "notes", ())]
+    return [note.replace(str(path), path.name) for note in found.notes]
 
 
 def read_assets(path: Path | None) -> Assets:
     if path is None:
         return Assets([], np.array([], object), [], "")
     try:
-        found = read_polygons(path)
+        found = read_features(path)
     except InputError as error:
         raise ConfigError(f"`station.assets`: {error}") from error
     like_a_name = [field for field in found.fields if "name" in field.lower()]

@@ -11,7 +11,7 @@ from ...algorithms.arrays import Mask
 from ..config.fires import FireSettings
 from ..errors import ConfigError, InputError
 from ..geo.grid import Floats
-from ..geo.polygons import read_polygons
+from ..geo.vectors import read_features
 from .landmarks import public_notes
 from .site import Site
 
@@ -59,7 +59,7 @@ def _areas(path: Path | None, key: str) -> Areas:
     if path is None:
         return Areas(shapely.STRtree([]), [])
     try:
-        found = read_polygons(path)
+        found = read_features(path)
     except InputError as error:
         raise ConfigError(f"`fires.{key}`: {error}") from error
     areas = [s if shapely.get_dimensions(s) == 2 else _around(s) for s in found.shapes]

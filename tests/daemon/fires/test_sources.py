@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 from scarwatch.daemon.daily.retention import forget_old_seasons
-from scarwatch.daemon.fires import sources
+from scarwatch.daemon.fires import published, sources
 from scarwatch.daemon.season.job import map_due_seasons
 from scarwatch.daemon.station import open_station
+from scarwatch.daemon.station.overrule import read_overrule
 from support import scenes
 from support.tracking import Tracked, patch, spot
 
@@ -72,6 +73,17 @@ def test_a_source_that_is_cold_for_two_years_is_forgotten():
     flaring(run, 8)
     known, today = run.state.sources, run.date.toordinal()
     assert [sources.remembered(known[:0], known, today + n).size for n in (700, 740)] == [1, 0]
+
+
+def test_the_operator_overrules_either_way(tmp_path):
+    for name, east in (("never", 0), ("always", 20)):
+        longitude, latitude = Tracked().lonlat(east, 0.5)
+        (tmp_path / f"{name}.csv").write_text(f"latitude,longitude\n{latitude},{longitude}\n")
+    run = Tracked(never_static=tmp_path / "never.csv", always_static=tmp_path / "always.csv")
+    flare, volcano = run.days(10, spot(hour=2), spot(20, frp=900))
+    assert (flare.rating, volcano.rating, run.announced) == ("doubtful", "static", [])
+    listed = published.static_sources(run.state.sources, read_overrule(run.settings))
+    assert {(s.origin, s.overruled) for s in listed} >= {("learned", True), ("operator", False)}
 
 
 def table(station, name, days, kind=0):
