@@ -1,6 +1,5 @@
 """Sort files into tables and scenes from their headers alone, and refuse those of a bad date."""
 
-from contextlib import suppress
 from datetime import UTC, date
 from pathlib import Path
 
@@ -11,7 +10,6 @@ from ..geo.grid import Grid
 from ..readers.headers import Header, read_header
 from ..readers.imagery.sources import Source, channel_set, group, located
 from ..readers.names import Stamp
-from ..readers.tables.providers import read_table
 from ..station import Station
 from .isolation import isolated
 from .register import FutureFileError, Register
@@ -47,21 +45,6 @@ def survey(
             register.reject(source.paths, error, channel_set(source.headers[0]))
     scenes.sort(key=lambda source: (day_of(station, source), str(source.stamp)))
     return sorted(header.path for header in headers if header.is_table), scenes
-
-
-def last_day(station: Station, paths: list[Path]) -> date | None:
-    """The latest day in these files that is not in the future. Nothing is recorded."""
-    found, config = [], station.config
-    for path in paths:
-        with suppress(ScarwatchError, OSError):
-            header = isolated(config, path, read_header, path, config)
-            if header.is_table:
-                table = isolated(config, path, read_table, path, config.input)
-                found += [date.fromisoformat(when[:10]) for when in table.times]
-            else:
-                found.append(Source((header,)).stamp.day)
-        station.progress("")
-    return max((day for day in found if day <= local_day(station.clock(), UTC)), default=None)
 
 
 def grid_for(station: Station, source: Source) -> Grid:

@@ -55,5 +55,5 @@ def configure_logging(*, brief: bool = False) -> None:
         logger_factory=lambda *_: _Stderr(),
     )
     logging.basicConfig(level=logging.ERROR, handlers=[_FromLibraries()], force=True)
-    logging.getLogger("paramiko").setLevel(logging.CRITICAL)  # each failure is logged once, by us
+    logging.getLogger("apprise").propagate = False  # we log each failure, without its secrets
     logging.captureWarnings(True)

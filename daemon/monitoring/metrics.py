@@ -102,10 +102,14 @@ def _deliveries(agencies: list[AgencyStatus]) -> Iterator[Metric]:
         ("delivery_delay_seconds", "last_delay_seconds", "The last acquisition-to-delivery time."),
         ("delivery_deadline_seconds", "deadline_seconds", "The configured deadline."),
         ("last_delivery_timestamp_seconds", "last_delivered_at", "When a product last arrived."),
+        ("alerts_pending", "alerts_pending", "Fire alerts that the agency is owed."),
+        ("alert_delay_seconds", "last_alert_delay_seconds", "The last observation-to-alert time."),
     ):
         yield _gauge(
             name, meaning, {agency.name: getattr(agency, key) for agency in agencies}, "agency"
         )
+    refused = {agency.name: bool(agency.refused) for agency in agencies}
+    yield _gauge("addresses_refused", "1 if the last mail missed an address.", refused, "agency")
 
 
 def registry(status: Callable[[], Status], health: Health) -> CollectorRegistry:

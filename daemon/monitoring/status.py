@@ -104,8 +104,10 @@ def _agencies(state: ledger.Ledger, config: Config, now: float) -> list[AgencySt
         firsts = {(row.kind, row.name): row for row in reversed(sent)}.values()
         delays = [(row.delivered_at or 0) - row.acquired for row in firsts]
         latest = max(firsts, key=lambda row: row.delivered_at or 0, default=None)
-        waits = [max(now - row.acquired, 0) for row in pending]
-        tried = max(pending, key=lambda row: row.tried_at, default=None)
+        delay = round((latest.delivered_at or 0) - latest.acquired) if latest else None
+        owed = [row for row in pending if not row.is_held_back(now)]
+        waits = [max(now - row.acquired, 0) for row in owed]
+        tried = max(owed, key=lambda row: row.tried_at, default=None)
         report.append(
             AgencyStatus(
                 name=agency.name,
@@ -113,14 +115,15 @@ def _agencies(state: ledger.Ledger, config: Config, now: float) -> list[AgencySt
                 pending=len(pending),
                 overdue=sum(wait > deadline for wait in waits),
                 longest_wait_seconds=round(max(waits, default=0)),
-                delivered=len(sent),
-                delivered_late=sum(delay > deadline for delay in delays),
+                delivered=sum(1 + row.folded for row in sent),
+                delivered_late=sum(seconds > deadline for seconds in delays),
                 last_delivered_at=sent[-1].delivered_at if sent else None,
-                last_delay_seconds=round((latest.delivered_at or 0) - latest.acquired)
-                if latest
-                else None,
+                last_delay_seconds=delay,
                 deadline_seconds=deadline,
                 error=tried.error if tried else None,
+                refused=sent[-1].error if sent else None,
+                alerts_pending=sum(row.kind == "alert" for row in owed),
+                last_alert_delay_seconds=delay if latest and latest.kind == "alert" else None,
             )
         )
     return report
@@ -166,6 +169,8 @@ def _problems(status: Status) -> list[str]:
         if agency.overdue or agency.error:
             state = "past its deadline" if agency.overdue else "failing"
             problems.append(f"delivery to {agency.name} is {state}")
+        if agency.refused:
+            problems.append(f"delivery to {agency.name}: {agency.refused}")
     for season in status.seasons:
         if season.map_error and season.recent:
             problems.append(f"the map of season {season.season} failed")

@@ -54,6 +54,9 @@ class AgencyStatus(Struct, kw_only=True):
     last_delay_seconds: int | None
     deadline_seconds: float
     error: str | None
+    refused: str | None
+    alerts_pending: int
+    last_alert_delay_seconds: int | None
 
 
 class ListedDelivery(Struct, kw_only=True):

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
-from datetime import UTC, timedelta
+from datetime import UTC
 from pathlib import Path
 
 import structlog
@@ -21,14 +21,15 @@ from ..clock import Clock
 from ..config import load_config
 from ..daily.retention import forget_old_seasons
 from ..delivery.courier import Dispatch
+from ..delivery.readiness import require_secrets
 from ..errors import ConfigError, ScarwatchError
 from ..ingest.burst import Burst
 from ..ingest.isolation import reader
 from ..ingest.register import Register
-from ..ingest.survey import last_day
 from ..ingest.watch import DropFolder, Scan
 from ..monitoring.health import Health, notify_systemd, watchdog_seconds
 from ..monitoring.passes import check_passes
+from ..products import archive
 from ..products.revisions import republish_missing
 from ..season.job import map_due_seasons
 from ..station import Station, open_station
@@ -139,7 +140,7 @@ class Service:
                 log.warning("the clock was stepped")
                 self._schedule_chores()  # the scheduler would sleep through a step backwards
             try:
-                started = started or self._start_up(first_scan)
+                started = started or self._start_up()
                 wait = self._round(due)
                 self.health.error, failures = None, 0
                 self.health.beat()
@@ -169,17 +170,9 @@ class Service:
             pass
         return calls - {"scan"}
 
-    def _start_up(self, first: Scan) -> bool:
-        """A new station that finds old mosaics maps them all, but sends only the last few days."""
-        station, ledger = self._station, self._station.ledger
-        republish_missing(station)
-        if ledger.meta("began") is None:
-            last = last_day(station, [*first.whole, *first.unsettled])
-            with ledger.transaction():
-                ledger.set_meta("began", self.clock())
-                if last:
-                    until = last - timedelta(self.config.delivery.backlog_days - 1)
-                    ledger.set_meta("backlog_until", str(until))
+    def _start_up(self) -> bool:
+        republish_missing(self._station)
+        archive.note_start(self._station)
         return True
 
     def _round(self, due: set[str]) -> float:
@@ -224,8 +217,8 @@ class Service:
         ledger = self._station.ledger
         idle = abs(self.clock() - files.last_handled(ledger))
         map_due_seasons(self._station, idle_seconds=0 if self._arriving else idle)
-        if ledger.meta("backlog_until") and not self._stop_asked:
-            ledger.set_meta("backlog_until", None)
+        if not self._stop_asked:
+            archive.release(self._station, arriving=self._arriving)
 
     def _failed(self, error: Exception) -> None:
         outside = isinstance(error, OSError | sqlite3.OperationalError)
@@ -252,6 +245,7 @@ class Service:
                 )
             station: Station = replace(self._station, config=config)
             station.check()
+            require_secrets(config)
         except Exception as error:
             self.health.reload_error = str(error)
             log.error("the new configuration was refused; the old one stays", reason=str(error))

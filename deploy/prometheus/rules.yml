@@ -41,6 +41,22 @@ groups:
           summary: An input file was rejected.
           runbook: docs/runbook.md#scarwatchfilerejected
 
+      - alert: ScarwatchFireAlertUndelivered
+        expr: scarwatch_alerts_pending > 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: An alert of a fire has not reached its agency.
+          runbook: docs/runbook.md#scarwatchfirealertundelivered
+
+      - alert: ScarwatchAddressRefused
+        expr: scarwatch_addresses_refused > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: The mail server refused one of an agency's addresses.
+          runbook: docs/runbook.md#scarwatchaddressrefused
+
       - alert: ScarwatchDeliveryNearDeadline
         expr: scarwatch_delivery_wait_seconds > 0.75 * scarwatch_delivery_deadline_seconds
         for: 10m

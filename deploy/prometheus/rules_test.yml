@@ -114,6 +114,50 @@ tests:
         alertname: ScarwatchFileRejected
         exp_alerts: []
 
+  - name: ScarwatchFireAlertUndelivered fires when it has waited
+    interval: 1m
+    input_series:
+      - {series: 'scarwatch_alerts_pending{agency="alberta"}', values: 1x60}
+    alert_rule_test:
+      - eval_time: 45m
+        alertname: ScarwatchFireAlertUndelivered
+        exp_alerts:
+          - exp_labels: {severity: critical, agency: alberta}
+            exp_annotations:
+              summary: An alert of a fire has not reached its agency.
+              runbook: docs/runbook.md#scarwatchfirealertundelivered
+
+  - name: ScarwatchFireAlertUndelivered stays quiet when it goes at the second try
+    interval: 1m
+    input_series:
+      - {series: 'scarwatch_alerts_pending{agency="alberta"}', values: 0x43 1x2 0x15}
+    alert_rule_test:
+      - eval_time: 45m
+        alertname: ScarwatchFireAlertUndelivered
+        exp_alerts: []
+
+  - name: ScarwatchAddressRefused fires when the last mail missed one
+    interval: 1m
+    input_series:
+      - {series: 'scarwatch_addresses_refused{agency="alberta"}', values: 1x60}
+    alert_rule_test:
+      - eval_time: 45m
+        alertname: ScarwatchAddressRefused
+        exp_alerts:
+          - exp_labels: {severity: warning, agency: alberta}
+            exp_annotations:
+              summary: The mail server refused one of an agency's addresses.
+              runbook: docs/runbook.md#scarwatchaddressrefused
+
+  - name: ScarwatchAddressRefused stays quiet when a later mail reached all
+    interval: 1m
+    input_series:
+      - {series: 'scarwatch_addresses_refused{agency="alberta"}', values: 1x20 0x40}
+    alert_rule_test:
+      - eval_time: 45m
+        alertname: ScarwatchAddressRefused
+        exp_alerts: []
+
   - name: ScarwatchDeliveryNearDeadline fires when 19 hours have gone
     interval: 1m
     input_series:
