@@ -5,12 +5,21 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 
 import pytest
 
 from support.outside import ROOT, program
 
 pytestmark = pytest.mark.system
+
+EVERY_LIBRARY = [  # between them, these tests call each dependency
+    "tests/test_docs.py",
+    "tests/daemon/config",
+    "tests/daemon/products/test_products.py",
+    "tests/daemon/web/test_api.py",
+    *(f"tests/daemon/delivery/test_{n}.py" for n in ("alert_rules", "destinations", "sftp")),
+]
 
 
 def run(*command, **options):
@@ -46,6 +55,21 @@ def test_an_install_runs_the_demo(repository, tmp_path, source):
     assert summary["simulated"]
     assert summary["burned_area_ha"] > 0
     assert list(tmp_path.glob("venv/lib/*/site-packages/scarwatch/daemon/web/static/page.js"))
+
+
+def test_the_lowest_versions_that_are_allowed_work(repository, tmp_path):
+    """Each direct dependency is at its lower bound, and whatever they need is the newest."""
+    project = tomllib.loads((repository / "pyproject.toml").read_text())["project"]
+    extras = [project["optional-dependencies"][name] for name in ("apprise", "s3", "sftp")]
+    needs = [need for group in (project["dependencies"], *extras) for need in group]
+    pins = [need.replace(">=", "==") for need in needs]
+    run(sys.executable, "-m", "venv", tmp_path / "venv")
+    pip, tools = tmp_path / "venv/bin/pip", ["pytest", "hypothesis", "aiosmtpd", "trustme"]
+    run(pip, "install", "--no-compile", "--prefer-binary", repository, *pins, *tools, "jsonschema")
+
+    bare = subprocess.run([pip.with_name("scarwatch"), "hands"], capture_output=True, text=True)
+    assert (bare.returncode, "Missing" in bare.stderr) == (2, True), bare.stderr
+    run(pip.with_name("pytest"), "-q", "-m", "not system", *EVERY_LIBRARY, cwd=repository)
 
 
 def test_the_install_command_enables_the_service(repository, tmp_path):

@@ -10,7 +10,12 @@ from ..config.agencies import Agency
 from ..products.formats import as_json
 
 MANIFEST = "manifest.json"
-_PRODUCT_OF = {"regions": "statistics", "landcover": "statistics"}  # else the file's stem
+_PRODUCT_OF = {  # else the file's stem
+    "regions": "statistics",
+    "landcover": "statistics",
+    "fronts": "fires",
+    "static_sources": "fires",
+}
 
 
 class Gist(Struct):
