@@ -17,7 +17,6 @@ from ..config.agencies import Agency
 from ..errors import DeliveryError
 from ..geo.grid import Grid
 from ..products.provenance import title
-from ..records.plain import recast
 from ..records.summaries import DaySummary, SeasonSummary
 from ..station.site import Site
 from . import transports
@@ -120,11 +119,13 @@ class Courier:
                     self._cut = RegionCut(site, self.agency.region)
                 files, news = (self._cut.day if row.kind == "daily" else self._cut.season)(files)
         whole: DaySummary | SeasonSummary = decode(files["summary.json"], type=_SUMMARY[row.kind])
-        summary = recast(whole, Gist)
+        summary = decode(files["summary.json"], type=Gist)
         sent = outbox.last_sent(state, row)
         is_news = sent is None or sent.digest != news
         if self.agency.only_new_fires and row.kind == "daily":
-            news, told = " ".join(summary.new_fires), (sent and sent.digest) or ""
+            # A doubtful fire is news again when it is announced.
+            news = " ".join([*summary.new_fires, *(f"{id_}!" for id_ in summary.announced or ())])
+            told = (sent and sent.digest) or ""
             is_news = bool(set(news.split()) - set(told.split()))
         package = make_package(self.agency, product.folder, title(whole), summary, files)
         return package, news, is_news

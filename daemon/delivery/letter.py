@@ -35,8 +35,8 @@ def compose(package: Package, sender: str, to: Recipients, limit: int, *, utf8: 
 
 
 def _address(message: EmailMessage, package: Package, sender: str, to: Recipients) -> None:
-    subject = package.title
-    if new := len(package.summary.new_fires):
+    subject, gist = package.title, package.summary
+    if new := len(gist.new_fires if gist.announced is None else gist.announced):
         subject += f": {new} new fire{'s' * (new > 1)}"
     message["Subject"] = printable(subject)
     message["From"] = printable(sender)

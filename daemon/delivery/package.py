@@ -25,6 +25,7 @@ class Gist(Struct):
     simulated: bool
     statement: str
     new_fires: list[str] = []
+    announced: list[str] | None = None  # format 1 announced all that was new
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ import shapely
 from ...state import outbox, products, told
 from ..config.agencies import Agency
 from ..geo.polygons import Shapes, on_grid
-from ..records.alerts import Alert, AlertedFire, News
+from ..records.alerts import Alert, AlertedFire
 from ..records.fires import OUT, Feature, Fire, Near
 from ..records.plain import recast
 from ..station import Station
@@ -43,8 +43,8 @@ def queue_alerts(
         if not station.deliver:
             continue
         known, items = _known(station, agency, fires, shapes), []
-        for i in ours:
-            if _is_recent(station, fires[i], product.name) and (item := _news(fires[i], known[i])):
+        for i in (i for i in ours if _is_recent(station, fires[i], product.name)):
+            if item := _news(station, fires[i], known[i]):
                 items.append(item)
                 _remember(station, agency, name, fires[i], shapes[i], item.newly_near)
         if items:
@@ -99,10 +99,9 @@ def _remember(
 def _known(
     station: Station, agency: Agency, fires: list[Fire], shapes: Shapes
 ) -> list[list[told.Told]]:
-    """For each fire, what the agency was told of it since it began, or last rekindled."""
+    """For each fire, what the agency was told of it."""
     settings, found = station.config.fires, list[list[told.Told]]([] for _ in fires)
-    # A correction may put an announcement later, but not by as long as a fire takes to go out.
-    starts = [_days_before(_announced(fire), settings.out_after_looks) for fire in fires]
+    starts = [_earliest(station, fire.first_seen) for fire in fires]
     if not fires or not (entries := told.since(station.ledger, agency.name, min(starts))):
         return found
     # Only the nearest fire claims an outline, so that one which starts beside it is still news.
@@ -114,13 +113,21 @@ def _known(
     return found
 
 
-def _news(fire: Fire, known: list[told.Told]) -> AlertedFire | None:
+def _earliest(station: Station, day: str) -> str:
+    """A correction may put an event later, but not by as long as a fire takes to go out."""
+    return _days_before(day, station.config.fires.out_after_looks)
+
+
+def _news(station: Station, fire: Fire, known: list[told.Told]) -> AlertedFire | None:
+    # A merger hands on the later announcement of the two, which is no rekindling.
+    merged = any(merge.date > _announced(fire) for merge in fire.merged)
+    start = _earliest(station, fire.first_seen if merged else _announced(fire))
+    if not any(entry.day >= start for entry in known):
+        news = "rekindled" if known or fire.rekindled else "new"
+        return recast(fire, AlertedFire, news=news, newly_near=fire.near)
     heard = {key for entry in known for key in entry.near}
     newly_near = [item for item in fire.near if _key(item) not in heard]
-    if known and not newly_near:
-        return None
-    news: News = "near" if known else "rekindled" if fire.rekindled else "new"
-    return recast(fire, AlertedFire, news=news, newly_near=newly_near)
+    return recast(fire, AlertedFire, news="near", newly_near=newly_near) if newly_near else None
 
 
 def _queue(

@@ -6,13 +6,11 @@ from msgspec import Struct
 
 from .fires import Near
 
-News = Literal["new", "rekindled", "near"]
-
 
 class AlertedFire(Struct, kw_only=True):
     """The fire's own fields, and what is news of it. `newly_near` is a part of `near`."""
 
-    news: News
+    news: Literal["new", "rekindled", "near"]
     id: str
     place: str
     latitude: float

@@ -11,7 +11,7 @@ from scarwatch.daemon.delivery.courier import couriers_for
 from scarwatch.daemon.geo.polygons import to_lonlat
 from scarwatch.daemon.products import archive
 from scarwatch.daemon.products.revisions import record_revision
-from scarwatch.daemon.records.fires import Feature, Fire, Near
+from scarwatch.daemon.records.fires import Feature, Fire, Merge, Near
 from scarwatch.daemon.station import open_station
 from scarwatch.state import outbox, products
 from support import scenes
@@ -93,6 +93,13 @@ def test_each_asset_is_told_once_for_each_fire(site):
     assert site.commit(1, *both) == ["a near A Dam", "a near B Mill"]
     assert site.commit(1, fire("A", 5, seen=1)) == []
     assert site.commit(2, fire("B", 5, 21, seen=2, near=["Dam", "Mill"])) == []
+
+
+def test_an_old_fire_that_takes_in_a_younger_ones_announcement_repeats_nothing(site):
+    site.commit(0, fire("A", 5, near=["Mill"]))
+    heir = fire("A", 5, 21, seen=21, near=["Mill"], merged=[Merge("B", str(scenes.day(21)))])
+    heir.properties.announced_on = str(scenes.day(20))
+    assert site.commit(21, heir) == []
 
 
 def test_a_late_file_is_told_when_its_rewind_ends_and_only_if_recent(site):
