@@ -1,5 +1,6 @@
 """Alerts to SMS, chat and push services, through Apprise."""
 
+import logging
 from urllib.parse import quote
 
 import apprise
@@ -8,6 +9,8 @@ from ..config import Config
 from ..config.agencies import Agency
 from ..errors import DeliveryError
 from .package import Package
+
+apprise.logger.setLevel(logging.WARNING)  # or else a result does not say what went wrong
 
 
 def service(agency: Agency) -> apprise.NotifyBase:
