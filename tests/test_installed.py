@@ -68,7 +68,7 @@ def test_the_lowest_versions_that_are_allowed_work(repository, tmp_path):
     run(pip, "install", "--no-compile", "--prefer-binary", repository, *pins, *tools, "jsonschema")
 
     bare = subprocess.run([pip.with_name("scarwatch"), "hands"], capture_output=True, text=True)
-    assert (bare.returncode, "Missing" in bare.stderr) == (2, True), bare.stderr
+    assert (bare.returncode, "Missing option '--pre'" in bare.stderr) == (2, True), bare.stderr
     run(pip.with_name("pytest"), "-q", "-m", "not system", *EVERY_LIBRARY, cwd=repository)
 
 

@@ -3,8 +3,8 @@
 import json
 
 import numpy as np
-
 from promises import stored
+
 from support import scenes
 from support.agencies import agency
 from support.outside import eventually
