@@ -40,3 +40,11 @@ def path_text(path: Path | str) -> str:
 def listed(names: Sequence[str], most: int = 10) -> str:
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def without_folder(notes: Sequence[str], *paths: Path | None) -> list[str]:
+    """Notes on files as a product may show them, since it leaves the station."""
+    shown = list(notes)
+    for path in filter(None, paths):
+        shown = [note.replace(str(path), path_text(path.name)) for note in shown]
+    return shown

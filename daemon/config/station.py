@@ -1,11 +1,14 @@
 """[station]: its folders, and the ground that it watches."""
 
-from typing import Self
+from pathlib import Path
+from typing import Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import field_validator, model_validator
 
 from .fields import LocalPath, Section
+
+LegendName = Literal["igbp", "worldcover", "cci", "nalcms", "cgls", "nlcd"]
 
 
 class StationSettings(Section):
@@ -15,6 +18,7 @@ class StationSettings(Section):
     name: str = "Scarwatch"
     timezone: str | None = None
     landcover: LocalPath | None = None
+    legend: LegendName | None = None
     burnable: tuple[int, ...] | None = None
     water: tuple[int, ...] | None = None
     regions: LocalPath | None = None
@@ -22,6 +26,10 @@ class StationSettings(Section):
     exclusions: LocalPath | None = None
     assets: LocalPath | None = None
     places: LocalPath | None = None
+
+    @property
+    def downloads(self) -> Path:
+        return self.state / "downloads"
 
     @field_validator("timezone")
     @classmethod

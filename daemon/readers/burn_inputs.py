@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...algorithms.arrays import Band, Mask, Pixels, sample
+from ...algorithms.arrays import Band, Mask, Pixels
 from ...algorithms.pixels import distinct
 from ..config import Config
 from ..errors import InputError
@@ -15,7 +15,9 @@ from ..geo.rasters import SingleBand, driver_of, file_hash, is_simulated, read_f
 from ..records.hotspots import Hotspot, footprints
 from ..records.passes import InputFile
 from ..station.site import Site
+from ..text import without_folder
 from .names import stamp_in_tag
+from .ndvi import as_ndvi
 from .tables.providers import by_day, read_table
 
 
@@ -33,16 +35,7 @@ def named(path: Path) -> InputFile:
 
 def read_ndvi(path: Path, grid: Grid | None = None) -> NdviFile:
     band = read_first_band(path)
-    values, own = np.ma.filled(band.stored.astype(np.float32), np.nan), band.grid
-    values *= np.float32(band.scale)
-    values += np.float32(band.offset)
-    seen = sample(values)
-    if (seen := seen[seen > -990]).size and np.abs(np.percentile(seen, (5, 95))).max() > 1.01:
-        raise InputError(
-            f"{path}: runs from {seen.min():g} to {seen.max():g}, but NDVI runs from -1 to 1. "
-            "Give the file its scale, as with `gdal_edit -scale 0.0001`"
-        )
-    values[np.abs(values) > 1] = np.nan
+    values, own = as_ndvi(path, band), band.grid
     values = np.ascontiguousarray(regrid(values, own, grid or own, np.nan))
     if np.isnan(values).all():
         raise InputError(f"{path}: has no NDVI on the grid. Check its place and its nodata value")
@@ -65,6 +58,7 @@ class HotspotFiles:
     pixels: Pixels
     ordinals: Pixels
     simulated: bool
+    notes: list[str]
 
 
 def read_hotspots(
@@ -72,11 +66,12 @@ def read_hotspots(
 ) -> HotspotFiles:
     """Rasters and tables alike. A raster on another grid keeps every one of its fires."""
     found: dict[int, list[Pixels]] = {0: [np.zeros(0, np.int64)]}
-    simulated = False
+    simulated, notes = False, list[str]()
     for path in paths:
         if driver_of(path) is None:
             table = read_table(path, config.input)
             days = by_day(table, site.grid, site.zone)
+            notes += without_folder(table.notes, path)
             for day, rows in days.items():
                 kept = site.not_excluded([row for row in rows if not row.static])
                 if first <= day <= last:
@@ -100,4 +95,4 @@ def read_hotspots(
             )
     joined = {day: distinct(np.concatenate(parts)) for day, parts in found.items()}
     ordinals = np.repeat(list(joined), [pixels.size for pixels in joined.values()])
-    return HotspotFiles(np.concatenate(list(joined.values())), ordinals, simulated)
+    return HotspotFiles(np.concatenate(list(joined.values())), ordinals, simulated, notes)

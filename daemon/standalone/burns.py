@@ -51,6 +51,7 @@ def hands(
         inputs=[before.origin, after.origin, *map(named, hotspots)],
         simulated=before.simulated or after.simulated or fires.simulated,
     )
+    evidence.notes += fires.notes
     if not fires.pixels.size:
         evidence.notes.append(
             "No hotspot lies on the grid, and HANDS maps only burns that have one."

@@ -28,7 +28,8 @@ COMPANIONS = ("readme*", "licen[cs]e*", "*.shp.xml", "*.qmd", "wfsrequest.txt")
 class Table:
     """`times` holds each distinct time of acquisition, even where nothing was detected.
 
-    `faults` say what the file lacks, though the rest of it can be used. `notes` include them.
+    `faults` say what the file lacks, though the rest of it can be used. `left_out` names what in
+    it is no hotspot. `notes` holds both, and a count of its copies.
     """
 
     provider: str
@@ -36,6 +37,7 @@ class Table:
     times: set[str]
     notes: tuple[str, ...] = ()
     faults: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()
 
 
 def read_table(path: Path, settings: Input) -> Table:
@@ -70,7 +72,7 @@ def _no_table(path: Path, found: list[Member]) -> InputError:
 
 def _table(path: Path, found: list[Sheet], unread: list[Member], settings: Input) -> Table:
     rows, providers, times, faults = list[Row](), [], set(), []
-    notes = [f"{sheet.member.label}: {sheet.note}." for sheet in found if sheet.note]
+    left_out = [f"{sheet.member.label}: {sheet.note}." for sheet in found if sheet.note]
     for sheet in found:
         providers.append(provider := provider_of(sheet))
         own = list(read_rows(sheet, provider, settings.date_order))
@@ -81,16 +83,17 @@ def _table(path: Path, found: list[Sheet], unread: list[Member], settings: Input
         rows += own
         times |= {granule_time(sheet)} if sheet.granule else set()
     hotspots = counted_once(rows)
-    if copies := len(rows) - len(hotspots):
-        notes.append(f"{path}: {copies:,} of its {len(rows):,} rows are copies, and count once.")
+    copies = len(rows) - len(hotspots)
+    notes = [f"{path}: {copies:,} of its {len(rows):,} rows are copies, and count once."]
     if unread:
         names = listed([member.path.name for member in unread])
-        notes.append(f"{path}: left out what is no table of hotspots: {names}.")
+        left_out.append(f"{path}: left out what is no table of hotspots: {names}.")
     return Table(
         provider=" and ".join(dict.fromkeys(provider.name for provider in providers)),
         hotspots=hotspots,
         times=times | {spot.time for spot in hotspots},
-        notes=(*faults, *notes),
+        notes=(*faults, *left_out, *notes * bool(copies)),
+        left_out=tuple(left_out),
         faults=tuple(faults),
     )
 
