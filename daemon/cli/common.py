@@ -20,7 +20,7 @@ OptionalConfig = Annotated[
     typer.Option("--config", "-c", help="Take input settings and thresholds from a station.toml."),
 ]
 Out = Annotated[Path, typer.Option(help="The folder to write into.")]
-LandCover = Annotated[Path | None, typer.Option(help="Land cover GeoTIFF; IGBP classes 1-9 burn.")]
+LandCover = Annotated[Path | None, typer.Option(help="Land cover GeoTIFF; trees and shrubs burn.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Deliver = Annotated[bool, typer.Option("--deliver", help="Send the products to the agencies too.")]
 DEFAULT_CONFIG = Path("station.toml")
@@ -67,8 +67,11 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
         write_file(folder.absolute() / name, content)
     summary = json.loads(files["summary.json"])
     print(f"{folder}: {summary['statement']}")
-    if summary.get("funnel"):
-        print(f"  Left after each test: {', '.join(map(str, summary['funnel']))}")
+    own, funnel = summary.get("robust_funnel"), summary.get("funnel")
+    if own or funnel:
+        print(f"  Left after each test: {', '.join(map(str, own or funnel))}")
+    if own and funnel:
+        print(f"  CFDA, for comparison: {', '.join(map(str, funnel))}")
     for note in summary.get("notes", ()):
         print(f"  {note}")
 

@@ -1,5 +1,6 @@
 """Commands that run the pipeline."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,6 +8,7 @@ import typer
 
 from ..errors import ScarwatchError
 from .common import DEFAULT_CONFIG, ConfigPath, Deliver, progress_bar, settings, start_logging
+from .deliveries import deliver_now
 
 if TYPE_CHECKING:
     from ..ingest.register import Register
@@ -86,13 +88,28 @@ def process(
     with open_station(loaded, deliver=deliver) as station:
         pipeline.refuse_unfinished_rebuild(station)
         republish_missing(station)
-        register = Register(station)
+        register, had_grid = Register(station), station.grid is not None
         with progress_bar("Processing", len(files)) as update:
-            station.progress = lambda _: update(completed=len(register.outcomes))
+
+            def progress(step: str) -> None:
+                update(completed=len(register.outcomes))
+                if step.startswith("day ") and not sys.stderr.isatty():  # where no bar shows
+                    _print_day(station, step.removeprefix("day "))
+
+            station.progress = progress
             pipeline.process(register, files)
             update(description="Mapping the season")
             map_due_seasons(station)
+        for note in station.site.notes if station.grid and not had_grid else ():
+            print(f"warning: {note}", file=sys.stderr)
         finish(station, register)
+
+
+def _print_day(station: "Station", day: str) -> None:
+    from ...state import products
+
+    if product := products.find(station.ledger, "daily", day):
+        print(f"{day}: {product.headline['statement']}", flush=True)
 
 
 def season(year: int, config: ConfigPath = DEFAULT_CONFIG, deliver: Deliver = False) -> None:
@@ -121,9 +138,7 @@ def finish(station: "Station", register: "Register | None") -> None:
     """Deliver if asked, give an account, and fail if any file or delivery did."""
     from collections import Counter
 
-    from ...state import outbox, seasons
-    from ..delivery.courier import Dispatch
-    from ..products.revisions import offer
+    from ...state import seasons
 
     faults = []
     if register:
@@ -135,14 +150,6 @@ def finish(station: "Station", register: "Register | None") -> None:
         if standing.needs_rebuild:
             print(f"The daily scars of {standing.season} need a rebuild: see `scarwatch rebuild`.")
     if station.deliver:
-        for day in sorted(register.days) if register else ():
-            offer(station, "daily", str(day))
-        dispatch, names = Dispatch(), {agency.name for agency in station.config.agency}
-        with progress_bar("Delivering"):
-            dispatch.start(station.config, station.clock, once=True)
-            dispatch.wait()
-        waiting = [row for row in outbox.pending(station.ledger) if row.agency in names]
-        faults += [f"delivery to {row.agency} failed: {row.error}" for row in waiting if row.error]
-        faults += [f"{len(waiting)} deliveries wait for `scarwatch run`"] * bool(waiting)
+        faults += deliver_now(station, register.days if register else ())
     if faults:
         raise ScarwatchError("\n".join(faults))

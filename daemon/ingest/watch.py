@@ -1,10 +1,9 @@
 """The drop folder. Scans say what is there; events only wake us, and hint at who is writing."""
 
-import fnmatch
 import os
-import stat
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,39 +13,18 @@ from watchdog.observers import Observer
 from watchdog.observers.api import BaseObserver
 
 from ..config import Config
-from ..geo.rasters import envi_header
+from .folders import data_files as data_files
+from .folders import is_sidecar as is_sidecar
+from .folders import signature as signature
+from .writers import is_open_for_writing
 
 log = structlog.get_logger()
 
-_NOT_DATA = (
-    ".*", "*~", "*.part", "*.partial", "*.filepart", "*.tmp", "*.temp", "*.crdownload", "*.lock",
-    "*.hdr", "*.aux.xml", "*.ovr", "*.prj", "*.tfw", "*.md5", "*.sha256", "lost+found",
-)  # fmt: skip
 _AFTER_RENAME = 0.05  # seconds of stillness for a file that arrived whole
 _OPEN_WRITER = 120  # seconds of stillness after which a writer that never closed is given up on
+_NEW_FOLDER = 1  # seconds in which the files of a new folder may have been opened unseen
 _POLL = 0.2
-
-
-def data_files(folder: Path, ignore: Sequence[str]) -> Iterator[Path]:
-    """The files in a folder and below it, less temporary names and sidecars."""
-
-    def wanted(name: str) -> bool:
-        return not any(fnmatch.fnmatch(name.lower(), p.lower()) for p in (*_NOT_DATA, *ignore))
-
-    for parent, folders, files in os.walk(folder):
-        folders[:] = sorted(filter(wanted, folders))
-        yield from (Path(parent, name) for name in sorted(filter(wanted, files)))
-
-
-def signature(path: Path) -> str | None:
-    """Changes whenever the file does, even by a copy that keeps its times. None if it is gone."""
-    try:
-        found = [file.stat() for file in filter(None, (path, envi_header(path)))]
-    except OSError:
-        return None
-    if not stat.S_ISREG(found[0].st_mode):
-        return None
-    return " ".join(f"{s.st_size}:{s.st_mtime_ns}:{s.st_ctime_ns}" for s in found)
+_SETTLED = -float("inf")
 
 
 @dataclass(frozen=True)
@@ -59,33 +37,55 @@ class Scan:
 
 
 class DropFolder(events.FileSystemEventHandler):
+    """Events name a file by its real path, since a link itself cannot be watched."""
+
     def __init__(self, config: Config, wake: Callable[[], None]) -> None:
         self._config, self._wake = config, wake
         self._still_since: dict[Path, tuple[str, float]] = {}
-        self._activity: dict[str, str] = {}  # by path: "arrived", "opened" or "writing"
+        # By real path: "arrived", "opened", "writing", "changed", or "unseen" in a new folder.
+        self._activity: dict[str, str] = {}
+        self._new_folders: dict[str, float] = {}
         self._observer: BaseObserver | None = None
-        self._watched: tuple[int, int] | None = None
+        self._watched: dict[str, tuple[int, int]] | None = {}
+        self._linked: set[Path] = set()
 
     def scan(self) -> Scan:
-        drop, now = self._config.station.drop, time.monotonic()
-        readable = drop.is_dir() and os.access(drop, os.R_OK | os.X_OK)
-        self._keep_watching(drop if readable else None)
+        station, now = self._config.station, time.monotonic()
+        readable = os.access(station.drop, os.R_OK | os.X_OK) and station.drop.is_dir()
+        self._keep_watching([station.drop, *self._linked] if readable else [])
         whole, unsettled, still_since = {}, [], {}
-        for path in data_files(drop, self._config.input.ignore):
+        barred = station.state, station.products
+        for path in data_files(station.drop, self._config.input.ignore, barred):
             if (current := signature(path)) is None:
                 continue
             before, since = self._still_since.get(path, (None, now))
-            still_since[path] = current, since if before == current else now
-            if now - still_since[path][1] >= self._stillness_needed(path):
-                whole[path] = current
-                self._activity.pop(str(path), None)
-                still_since[path] = current, -float("inf")
+            since = since if before == current else now
+            if since == _SETTLED or self._has_settled(path, now - since):
+                whole[path], since = current, _SETTLED
             else:
                 unsettled.append(path)
+            still_since[path] = current, since
         self._still_since = still_since
+        folders = {path.parent for path in still_since}
+        folders = {above for folder in folders for above in (folder, *folder.parents)}
+        self._linked = {f for f in folders if station.drop in f.parents and f.is_symlink()}
+        self._forget(now)
+        return Scan(whole, unsettled, readable)
+
+    def _has_settled(self, path: Path, still: float) -> bool:
+        if still < self._stillness_needed(path):
+            return False
+        if still < _OPEN_WRITER and is_open_for_writing(path):
+            return False
+        self._activity.pop(os.path.realpath(path), None)
+        return True
+
+    def _forget(self, now: float) -> None:
         for name in [name for name in list(self._activity) if not os.path.lexists(name)]:
             self._activity.pop(name, None)
-        return Scan(whole, unsettled, readable)
+        for name, made in list(self._new_folders.items()):
+            if now - made > _NEW_FOLDER:
+                self._new_folders.pop(name, None)
 
     def seconds_to_next_scan(self, scan: Scan) -> float:
         if not scan.unsettled:
@@ -95,46 +95,55 @@ class DropFolder(events.FileSystemEventHandler):
     def _stillness_needed(self, path: Path) -> float:
         usual = self._config.watch.settle_seconds
         special = {"arrived": min(_AFTER_RENAME, usual), "writing": max(_OPEN_WRITER, usual)}
-        return special.get(self._activity.get(str(path), ""), usual)
+        doing = self._activity.get(os.path.realpath(path), "")
+        in_parts = path.suffix.lower() in (".shp", ".shx", ".dbf")  # which come one by one
+        return usual if doing == "arrived" and in_parts else special.get(doing, usual)
 
     def on_any_event(self, event: events.FileSystemEvent) -> None:
         path, kind = os.fsdecode(getattr(event, "src_path", "")), event.event_type
         doing = self._activity.get(path)
         if event.is_directory:
-            if kind in ("deleted", "moved") and path == str(self._config.station.drop):
+            if kind in ("deleted", "moved") and path in (self._watched or ()):
                 self._watched = None  # a new folder may reuse the old one's inode
+            elif kind == "created":
+                self._new_folders[path] = time.monotonic()
         elif kind == "moved":
-            self._activity[os.fsdecode(event.dest_path)] = (
-                doing if doing == "writing" else "arrived"
-            )
+            moved = os.fsdecode(event.dest_path)
+            self._activity[moved] = doing if doing == "writing" else "arrived"
+        elif kind == "created" and path.rpartition("/")[0] in self._new_folders:
+            self._activity.setdefault(path, "unseen")
         elif kind == "created":
             self._activity[path] = "arrived"
         elif kind == "opened" and doing != "writing":
             self._activity[path] = "opened"
         elif kind == "modified":
-            self._activity[path] = "writing" if doing in ("opened", "writing") else "changed"
+            is_open = doing in ("opened", "writing") or (doing == "unseen" and _just_written(path))
+            self._activity[path] = "writing" if is_open else "changed"
         elif kind == "closed" or (kind == "closed_no_write" and doing == "opened"):
             self._activity.pop(path, None)
         # Our own reading raises the open and close events, and a copy raises thousands of writes.
         if kind not in ("opened", "closed_no_write") and (kind, doing) != ("modified", "writing"):
             self._wake()
 
-    def _keep_watching(self, drop: Path | None) -> None:
+    def _keep_watching(self, folders: list[Path]) -> None:
         """An observer goes deaf without a sign when its folder is replaced, so compare inodes."""
-        wanted = drop and self._config.watch.events
-        identity = (drop.stat().st_dev, drop.stat().st_ino) if drop and wanted else None
-        alive = self._observer is None or self._observer.is_alive()
-        if identity == self._watched and alive and (identity or not self._observer):
+        wanted = {}
+        for folder in folders if self._config.watch.events else ():
+            with suppress(OSError):
+                wanted[os.path.realpath(folder)] = (found := folder.stat()).st_dev, found.st_ino
+        if wanted == self._watched and (self._observer is None or self._observer.is_alive()):
             return
         self.close()
-        self._watched = identity
-        if identity:
+        self._watched = wanted
+        if wanted:
+            observer = Observer()
             try:
-                observer = Observer()
-                observer.schedule(self, str(drop), recursive=True)
+                for real in wanted:
+                    observer.schedule(self, real, recursive=True)
                 observer.start()
                 self._observer = observer
             except OSError as error:
+                observer.unschedule_all()
                 log.warning("no file events; scanning at intervals", reason=str(error))
 
     def close(self) -> None:
@@ -143,3 +152,10 @@ class DropFolder(events.FileSystemEventHandler):
             self._observer.join(5)
             self._observer = None
         self._activity.clear()
+
+
+def _just_written(path: str) -> bool:
+    """Whether the last change was to its content. A change of mode or times has no `closed`."""
+    with suppress(OSError):
+        return (found := Path(path).stat()).st_mtime_ns == found.st_ctime_ns
+    return False

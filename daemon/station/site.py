@@ -15,13 +15,15 @@ from ...algorithms.arrays import Pixels
 from ..clock import station_zone
 from ..config.station import StationSettings
 from ..errors import ConfigError, InputError
+from ..geo.files.layers import as_text
 from ..geo.grid import Grid
 from ..geo.landcover import LandCover, land_cover
 from ..geo.polygons import Polygons, Shapes, on_grid, read_polygons
 from ..records.hotspots import Hotspot, positions
-from ..text import printable
+from ..text import listed, printable
 
 OUTSIDE = "Outside the regions"
+_NO_REGION = "no region lies on the grid. Check its CRS, and that longitude comes first. Left out"
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +57,40 @@ class Site:
         return land_cover(self.settings, self.grid)
 
     @cached_property
+    def _region_file(self) -> Polygons | None:
+        return _configured(self.settings.regions) if self.settings.regions else None
+
+    @cached_property
+    def _exclusion_file(self) -> Polygons | None:
+        return _configured(self.settings.exclusions) if self.settings.exclusions else None
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """Whatever in the station's own files is left out, or was taken on trust."""
+        files = filter(None, (self._region_file, self._exclusion_file))
+        notes = [*self.cover.notes, *(note for file in files for note in file.notes)]
+        named = _by_name(self.settings, self._region_file)
+        if off := sorted(set(named) - set(self.regions.names)):
+            said = "left out the regions that miss the grid" if self.regions.names else _NO_REGION
+            notes.append(f"{self.settings.regions}: {said}: {listed(off)}.")
+        if self._exclusion_file:
+            shapes = on_grid(self._exclusion_file.shapes, self.grid)
+            if not shapely.intersects(shapes, self._frame).any():
+                notes.append(
+                    f"{self.settings.exclusions}: none of its areas lies on the grid, so it "
+                    "excludes nothing. Check its CRS, and that longitude comes first."
+                )
+        return notes
+
+    @property
+    def _frame(self) -> shapely.Geometry:
+        return shapely.box(0, 0, self.grid.width, self.grid.height)
+
+    @cached_property
     def regions(self) -> Regions:
-        named = read_regions(self.settings)
+        named = _by_name(self.settings, self._region_file)
         shapes = on_grid(np.array(list(named.values()), dtype=object), self.grid)
-        here = shapely.intersects(shapes, shapely.box(0, 0, self.grid.width, self.grid.height))
+        here = shapely.intersects(shapes, self._frame)
         labels = np.zeros(self.grid.shape, np.min_scalar_type(int(here.sum())))
         if here.any():
             features.rasterize(zip(shapes[here], range(1, here.sum() + 1), strict=True), out=labels)
@@ -73,8 +105,8 @@ class Site:
     @cached_property
     def exclusions(self) -> shapely.Geometry:
         """The excluded areas as one shape in longitude and latitude."""
-        path = self.settings.exclusions
-        area = shapely.union_all(_configured(path).shapes) if path else shapely.Polygon()
+        file = self._exclusion_file
+        area = shapely.union_all(file.shapes) if file else shapely.Polygon()
         shapely.prepare(area)
         return area
 
@@ -92,14 +124,20 @@ def _configured(path: Path) -> Polygons:
 
 def read_regions(settings: StationSettings) -> dict[str, shapely.Geometry]:
     """Each region's shape by name. Features that share a name are one region."""
-    if settings.regions is None:
+    return _by_name(settings, _configured(settings.regions) if settings.regions else None)
+
+
+def _by_name(settings: StationSettings, polygons: Polygons | None) -> dict[str, shapely.Geometry]:
+    if polygons is None:
         return {}
-    polygons = _configured(settings.regions)
     names = polygons.field(settings.region_field or "name")
+    if names is None and not polygons.fields:
+        cause = " ".join(polygons.notes) or f"{settings.regions}: has no attributes."
+        raise ConfigError(f"{cause} Each region needs a `name`")
     if names is None:
         raise ConfigError(
             f"{settings.regions}: has no attribute {settings.region_field or 'name'!r}. Set "
             f"`station.region_field` to one of: {', '.join(polygons.fields)}"
         )
-    names = np.array([printable(str(name or "")) or "Unnamed" for name in names])
+    names = np.array([printable(as_text(name)) or "Unnamed" for name in names])
     return {str(n): shapely.union_all(polygons.shapes[names == n]) for n in np.unique(names)}

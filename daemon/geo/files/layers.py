@@ -143,14 +143,18 @@ def _json(member: Member) -> list[Layer]:
         several = text[0] == "\x1e" or re.match(r'\{.*"Feature".*\}\s*\n\{', text[: 1 << 20])
         driver = "GeoJSONSeq" if several else "GeoJSON"
     with TemporaryDirectory(prefix="scarwatch-") as folder:
-        (copy := Path(folder, "features.json")).write_text(text, encoding="utf-8")
+        (copy := Path(folder, "copy.json")).write_text(text, encoding="utf-8")
         # Naming the driver keeps GDAL from following a virtual file to some other source.
         options = {"DATE_AS_STRING": "YES"} if driver == "GeoJSON" else {}
         layers = _through_gdal(f"{driver}:{copy}", **options)
     capped = re.search(r'"exceededTransferLimit"\s*:\s*true', text)
     fault = "is only the first page of its server's answer. Download the rest" if capped else ""
     usual = LONLAT if driver != "ESRIJSON" else None
-    return [replace(layer, crs=layer.crs or usual, fault=fault) for layer in layers]
+    names = {"copy": member.path.stem}
+    return [
+        replace(layer, name=names.get(layer.name, layer.name), crs=layer.crs or usual, fault=fault)
+        for layer in layers
+    ]
 
 
 def _json_records(member: Member, text: str) -> list[Layer]:
