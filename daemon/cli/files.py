@@ -13,7 +13,8 @@ from ..sensors import Sensor
 from .common import LandCover, OptionalConfig, Out, progress_bar, settings, write_files
 
 Files = Annotated[list[Path], typer.Argument(metavar="FILE...")]
-Algorithm = StrEnum("Algorithm", ["cfda", "igbp"])
+# As `config.detection.Detector`, whose imports would slow `--help`.
+Algorithm = StrEnum("Algorithm", ["cfda", "igbp", "robust"])
 SensorOption = Annotated[
     Sensor | None, typer.Option(case_sensitive=False, help="Whose channel numbers the files use.")
 ]
@@ -21,20 +22,38 @@ SensorOption = Annotated[
 
 def init(
     samples: Annotated[
-        list[Path], typer.Option("--from", metavar="FILE...", help="One scene, or hotspot tables.")
-    ],
+        list[Path] | None,
+        typer.Option("--from", metavar="FILE...", help="One scene, or hotspot tables."),
+    ] = None,
     folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path(),
+    area: Annotated[
+        str | None,
+        typer.Option(metavar="WEST,SOUTH,EAST,NORTH", help="The area to watch, in degrees."),
+    ] = None,
+    resolution: Annotated[
+        float | None, typer.Option(metavar="METRES", help="The size of the grid's pixels.")
+    ] = None,
+    firms: Annotated[
+        bool, typer.Option("--firms", help="Download NASA FIRMS's hotspots; needs a free key.")
+    ] = False,
 ) -> None:
-    """Write a commented station.toml that fits your files."""
-    from ..standalone.starter import starter_config
+    """Write a commented station.toml that fits your files, or an area."""
+    if not samples and area is None:
+        raise ConfigError("give --from FILE..., or --area WEST,SOUTH,EAST,NORTH, or both")
+    if resolution is not None and not 10 <= resolution <= 50_000:
+        raise ConfigError(f"--resolution {resolution:g}: give metres, from 10 to 50000")
+    from ..standalone.starter import parse_area, starter_config
 
     target = folder / "station.toml"
     if target.exists():
         raise ConfigError(f"{target}: exists already and was left alone. Name another folder")
-    text = starter_config(samples, settings(None))
+    corners = None if area is None else parse_area(area)
+    starter = starter_config(samples or [], settings(None), corners, resolution, firms)
     (folder / "drop").mkdir(parents=True, exist_ok=True)
-    target.write_text(text, encoding="utf-8")
-    print(f"Wrote {target}. Put files in {folder / 'drop'}, and start: scarwatch run -c {target}")
+    target.write_text(starter.text, encoding="utf-8")
+    print("\n".join(starter.choices))
+    then = "Start" if firms else f"Put files in {folder / 'drop'}, and start"
+    print(f"Wrote {target}. {then}: scarwatch run -c {target}")
 
 
 def inspect(paths: Files, sensor: SensorOption = None, config: OptionalConfig = None) -> None:

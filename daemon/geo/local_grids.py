@@ -7,6 +7,7 @@ import numpy as np
 from ..config.reading import GridSettings
 from .grid import Floats, transformer
 
+Area = tuple[float, float, float, float]  # west, south, east, north, in degrees
 _WORLD = GridSettings(crs="EPSG:4326", bounds=(-180, -90, 180.05, 90), resolution=0.05)
 _WIDEST_KM = 9000  # beyond this, the pixels at an equal-area grid's edge are badly stretched
 _MOST_ACROSS, _MARGIN = 5000, 25  # pixels
@@ -27,8 +28,8 @@ def around_points(longitude: Floats, latitude: Floats, metres: float | None = No
     return _equal_area(longitude, latitude, middle, metres, _MARGIN) or _in_degrees(None, metres)
 
 
-def over_area(area: tuple[float, float, float, float], metres: float | None) -> GridSettings:
-    """`area` is west, south, east and north. A west beyond its east crosses 180°."""
+def over_area(area: Area, metres: float | None) -> GridSettings:
+    """A west beyond its east crosses 180°."""
     west, south, east, north = area
     east += 360 * (east < west)
     lattice = np.meshgrid(np.linspace(west, east, 65), np.linspace(south, north, 65))
@@ -57,8 +58,6 @@ def _equal_area(
     return GridSettings(crs=crs, bounds=(west, south, east, north), resolution=step)
 
 
-def _in_degrees(
-    bounds: tuple[float, float, float, float] | None, metres: float | None
-) -> GridSettings:
+def _in_degrees(bounds: Area | None, metres: float | None) -> GridSettings:
     step = float(f"{metres / 111_320:.3g}") if metres else _WORLD.resolution
     return GridSettings(crs=_WORLD.crs, bounds=bounds or _WORLD.bounds, resolution=step)
