@@ -37,6 +37,10 @@ def _in_words(found: "Status") -> Iterator[str]:
     yield "Passes      " + ", ".join(f"{n} {name}" for name, n in found.passes.outcomes().items())
     if found.rows_off_grid:
         yield f"Tables      {found.rows_off_grid:,} rows lie outside the grid, and are left out"
+    for download in found.downloads:
+        yield f"Download    {download.name}: last table {iso(download.succeeded_at) or 'never'}"
+        if download.error:
+            yield f"            {download.error}"
     for season in found.seasons:
         mapped = season.map.statement if season.map else "not mapped yet"
         failure = f"; the last try failed: {season.map_error}" if season.map_error else ""

@@ -10,7 +10,7 @@ from prometheus_client import CollectorRegistry, ProcessCollector
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from ..records.status import AgencyStatus, LatestDay, Status
+from ..records.status import AgencyStatus, DownloadStatus, LatestDay, Status
 from .health import Health
 
 Value = float | None
@@ -33,6 +33,7 @@ class StationCollector(Collector):
         yield from _service(status, self._health)
         yield from _latest_day(status.latest_day)
         yield from _deliveries(status.agencies)
+        yield from _downloads(status.downloads)
 
 
 def _service(status: Status, health: Health) -> Iterator[Metric]:
@@ -110,6 +111,15 @@ def _deliveries(agencies: list[AgencyStatus]) -> Iterator[Metric]:
         )
     refused = {agency.name: bool(agency.refused) for agency in agencies}
     yield _gauge("addresses_refused", "1 if the last mail missed an address.", refused, "agency")
+
+
+def _downloads(sources: list[DownloadStatus]) -> Iterator[Metric]:
+    failing = {source.name: bool(source.error) for source in sources}
+    yield _gauge("download_failing", "1 if the last try failed.", failing, "source")
+    silent = {source.name: source.silent for source in sources}
+    yield _gauge("download_silent", "1 if no table has come for too long.", silent, "source")
+    last = {source.name: source.succeeded_at for source in sources}
+    yield _gauge("download_success_timestamp_seconds", "When a table last came.", last, "source")
 
 
 def registry(status: Callable[[], Status], health: Health) -> CollectorRegistry:

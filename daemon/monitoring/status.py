@@ -9,10 +9,12 @@ from ...state import days, expected, files, inputs, ledger, outbox, products, se
 from ...state.locks import writer_pid
 from ..clock import iso
 from ..config import Config
+from ..ingest.downloads.standing import standings
 from ..records.plain import plain, recast
 from ..records.status import (
     AgencyStatus,
     Disk,
+    DownloadStatus,
     FileStatus,
     LatestDay,
     PassCounts,
@@ -66,6 +68,7 @@ def _status(state: ledger.Ledger, config: Config, now: float) -> Status:
         passes=_passes(state, config, now),
         agencies=_agencies(state, config, now),
         seasons=_seasons(state, config, now),
+        downloads=[recast(found, DownloadStatus) for found in standings(config, now)],
         disks={name: _disk(getattr(config.station, name)) for name in ("state", "products")},
     )
     status.problems = _problems(status)
@@ -171,6 +174,10 @@ def _problems(status: Status) -> list[str]:
             problems.append(f"delivery to {agency.name} is {state}")
         if agency.refused:
             problems.append(f"delivery to {agency.name}: {agency.refused}")
+    for download in status.downloads:
+        if download.error or download.silent:
+            state = "silent" if download.silent else "failing"
+            problems.append(f"the download {download.name} is {state}")
     for season in status.seasons:
         if season.map_error and season.recent:
             problems.append(f"the map of season {season.season} failed")

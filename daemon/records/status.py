@@ -87,6 +87,13 @@ class SeasonStatus(Struct, kw_only=True):
     recent: bool
 
 
+class DownloadStatus(Struct):
+    name: str
+    succeeded_at: float | None
+    error: str | None
+    silent: bool
+
+
 class Disk(Struct):
     free_bytes: int
     total_bytes: int
@@ -106,5 +113,6 @@ class Status(Struct, kw_only=True):
     passes: PassCounts
     agencies: list[AgencyStatus]
     seasons: list[SeasonStatus]
+    downloads: list[DownloadStatus]
     disks: dict[str, Disk]
     problems: list[str] = []

@@ -24,6 +24,7 @@ from ..delivery.courier import Dispatch
 from ..delivery.readiness import require_secrets
 from ..errors import ConfigError, ScarwatchError
 from ..ingest.burst import Burst
+from ..ingest.downloads.downloader import Downloader
 from ..ingest.isolation import reader
 from ..ingest.register import Register
 from ..ingest.watch import DropFolder, Scan
@@ -55,7 +56,7 @@ class Service:
         self._calls: queue.SimpleQueue[str] = queue.SimpleQueue()
         self._stop_asked: float | None = None
         self._arriving, self._burst = False, Burst()
-        self._dispatch = Dispatch()
+        self._dispatch, self._downloads = Dispatch(), Downloader(self.wake)
         self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults=_LENIENT)
 
     def wake(self, reason: str = "scan") -> None:
@@ -82,7 +83,8 @@ class Service:
             stack.callback(lambda: self._drop.close())
             self._drop.scan()  # the files' settling time runs while the kernels compile
             warm_up(self.config, self._station.grid)
-            self._dispatch.start(self.config, self.clock)
+            self._start_threads()
+            stack.callback(self._downloads.stop)
             stack.callback(self._dispatch.stop, 5)
             self._schedule_chores()
             self._scheduler.start()
@@ -93,6 +95,11 @@ class Service:
             self._loop()
             notify_systemd("STOPPING=1")
         log.info("stopped")
+
+    def _start_threads(self) -> None:
+        """The couriers and the downloads, in place of any that are running."""
+        self._dispatch.start(self.config, self.clock)
+        self._downloads.start(self.config, self.clock, inputs.last_received(self._station.ledger))
 
     def _progress(self, step: str) -> None:
         self.health.beat()
@@ -177,6 +184,7 @@ class Service:
 
     def _round(self, due: set[str]) -> float:
         station, scan = self._station, self._drop.scan()
+        scan = replace(scan, whole=scan.whole | self._downloads.files())
         if scan.readable != self.health.drop_readable:
             self.health.drop_readable = scan.readable
             say = log.info if scan.readable else log.error
@@ -254,6 +262,6 @@ class Service:
             self.health.stuck_seconds = config.watch.stuck_seconds
             self._drop.close()
             self._drop = DropFolder(config, self.wake)
-            self._dispatch.start(config, self.clock)
+            self._start_threads()
             log.info("configuration reloaded")
         notify_systemd("READY=1")

@@ -126,3 +126,19 @@ groups:
         annotations:
           summary: The newest image is misregistered by more than a pixel.
           runbook: docs/runbook.md#scarwatchimageshifted
+
+      - alert: ScarwatchDownloadFailing
+        expr: scarwatch_download_failing == 1
+        for: 20m
+        labels: {severity: warning}
+        annotations:
+          summary: A download of hotspot tables is failing.
+          runbook: docs/runbook.md#scarwatchdownloadfailing
+
+      - alert: ScarwatchDownloadSilent
+        expr: scarwatch_download_silent == 1
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: A download has given no table for over an hour, so its fires are not seen.
+          runbook: docs/runbook.md#scarwatchdownloadsilent

@@ -361,3 +361,47 @@ tests:
       - eval_time: 45m
         alertname: ScarwatchImageShifted
         exp_alerts: []
+
+  - name: ScarwatchDownloadFailing fires when a source stays failing
+    interval: 1m
+    input_series:
+      - {series: 'scarwatch_download_failing{source="firms"}', values: 1x60}
+    alert_rule_test:
+      - eval_time: 45m
+        alertname: ScarwatchDownloadFailing
+        exp_alerts:
+          - exp_labels: {severity: warning, source: firms}
+            exp_annotations:
+              summary: A download of hotspot tables is failing.
+              runbook: docs/runbook.md#scarwatchdownloadfailing
+
+  - name: ScarwatchDownloadFailing stays quiet in the first minutes
+    interval: 1m
+    input_series:
+      - {series: 'scarwatch_download_failing{source="firms"}', values: 0x42 1x18}
+    alert_rule_test:
+      - eval_time: 45m
+        alertname: ScarwatchDownloadFailing
+        exp_alerts: []
+
+  - name: ScarwatchDownloadSilent fires when a source stays silent
+    interval: 1m
+    input_series:
+      - {series: 'scarwatch_download_silent{source="firms"}', values: 1x60}
+    alert_rule_test:
+      - eval_time: 45m
+        alertname: ScarwatchDownloadSilent
+        exp_alerts:
+          - exp_labels: {severity: critical, source: firms}
+            exp_annotations:
+              summary: A download has given no table for over an hour, so its fires are not seen.
+              runbook: docs/runbook.md#scarwatchdownloadsilent
+
+  - name: ScarwatchDownloadSilent stays quiet in the first minutes
+    interval: 1m
+    input_series:
+      - {series: 'scarwatch_download_silent{source="firms"}', values: 0x42 1x18}
+    alert_rule_test:
+      - eval_time: 45m
+        alertname: ScarwatchDownloadSilent
+        exp_alerts: []
