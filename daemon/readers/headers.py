@@ -22,13 +22,14 @@ from .imagery.channels import Layer, names_a_channel, sensor_named, wavelength_o
 from .imagery.netcdf import NETCDF, netcdf_layers
 from .imagery.raw_sets import RawFile, raw_file
 from .imagery.satpy_scene import require_satpy
-from .tables.delimited import looks_like_table
+from .tables.forms import is_table
 
 HEADERLESS = "headerless"
 _TIME_TAGS = (
     "start_time", "time_coverage_start", "acquisition_time", "acquisition_date", "acq_date",
     "datetime", "date",
 )  # fmt: skip
+_SELF_DESCRIBING = (".tif", ".tiff", ".nc", ".nc4", ".h5", ".hdf", ".csv", ".txt")
 _HDF4 = b"\x0e\x03\x13\x01"
 _LEVEL_2 = re.compile(r"\w\w_(ABI-L2-(?!M?CMIP)|GLM-L2-).*\.nc")
 
@@ -70,7 +71,7 @@ def read_header(path: Path, config: Config) -> Header:
             f"{path}: is HDF4, of which only MODIS L1B is read. If it is that, give it back its "
             "original name, like MOD021KM.A2019150.1845.061.2019151071520.hdf"
         )
-    if driver is None and looks_like_table(first_bytes(path, 1 << 16)):
+    if driver is None and is_table(path, may_be_raw=config.input.headerless is not None):
         return Header(path)
     if driver is None:
         layers = [_headerless(path, config)]
@@ -181,13 +182,22 @@ def _check_envi_length(path: Path, dataset: DatasetReader) -> None:
         raise InputError(f"{path}: is truncated, at {size} of {needed} bytes. Send it again")
 
 
+def _advice(path: Path) -> str:
+    """For a file that its first bytes do not explain."""
+    if path.suffix.lower() in _SELF_DESCRIBING:
+        return "Its start is damaged, or its name misleads. Send it again"
+    return (
+        "If it is ENVI, send its .hdr file; if it is a bare 16-bit channel, set [input.headerless] "
+        "and [grid]. Otherwise list it in `input.ignore`"
+    )
+
+
 def _headerless(path: Path, config: Config) -> Layer:
     form = config.input.headerless
     if form is None or config.grid is None:
         raise InputError(
-            f"{path}: is not a GeoTIFF, NetCDF or ENVI file, nor a table of hotspots. Convert it, "
-            "or list it in `input.ignore`. ENVI needs its .hdr file; raw 16-bit channels need "
-            "[input.headerless] and [grid]"
+            f"{path}: is not a GeoTIFF, NetCDF, ENVI or Level 1 file, nor a table of hotspots. "
+            f"{_advice(path)}"
         )
     grid = Grid.configured(config.grid)
     if (size := path.stat().st_size) != 2 * grid.width * grid.height:

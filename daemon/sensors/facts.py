@@ -39,6 +39,7 @@ class Level1:
     `names` maps each pattern of a file's name to the form of the digits in its group `time`. Its
     other groups are `satellite` and, where they apply, `sector`, `part`, `segment` and `segments`.
     Files whose times lie in one slot of `slot_minutes` are one scene. The best `bands` come first.
+    Where `zero_is_hot`, the zeros that end an unfinished copy would read as a vast fire.
     """
 
     title: str
@@ -50,6 +51,7 @@ class Level1:
     slot_minutes: int = 0
     options: Mapping[str, object] = field(default_factory=dict)
     needs_orbit: bool = False
+    zero_is_hot: bool = False
 
 
 @dataclass(frozen=True)

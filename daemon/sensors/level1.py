@@ -111,6 +111,7 @@ AHI_HSD = Level1(
     },
     bands=tuple(Bands(datasets, "{}") for datasets in _AHI),
     satellites={"H08": "Himawari-8", "H09": "Himawari-9"},
+    zero_is_hot=True,
 )
 
 _SEVIRI = roles("VIS006, VIS008, IR_039, IR_108, IR_120")

@@ -82,8 +82,9 @@ def _table(path: Path, config: Config) -> list[str]:
     table = read_table(path, config.input)
     rows = table.hotspots
     lines = [str(path), f"  format     {table.provider} hotspot table", f"  rows       {len(rows)}"]
+    notes = [f"  note: {note}" for note in table.notes]
     if not rows:
-        return lines
+        return lines + notes
     satellites = Counter(f"{row.satellite} {row.instrument}".strip() or "unnamed" for row in rows)
     lines += [
         f"  static     {sum(row.static for row in rows)}, which are left out",
@@ -93,4 +94,4 @@ def _table(path: Path, config: Config) -> list[str]:
     for name in ("latitude", "longitude", "brightness", "frp"):
         if values := [value for row in rows if (value := getattr(row, name)) is not None]:
             lines.append(f"  {name:10} {min(values):g} to {max(values):g}")
-    return lines
+    return lines + notes

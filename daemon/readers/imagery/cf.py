@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +50,12 @@ def _check_length(path: Path, dataset: Dataset) -> None:
 
 def check_hdf5(path: Path) -> None:
     """HDF5 knows its own length. It can also link to other files, or keep its data in them."""
+    facts = path.stat()
+    _check_hdf5(path, (facts.st_size, facts.st_mtime_ns, facts.st_ctime_ns))
+
+
+@lru_cache(maxsize=256)  # a set's files are looked at again with each one that arrives
+def _check_hdf5(path: Path, _version: tuple[int, ...]) -> None:
     if not h5py.is_hdf5(path):
         return
 

@@ -24,6 +24,7 @@ from .raw_sets import Choice, RawSet
 from .satpy_scene import Array, SatpyScene, opened
 
 _FINEST = 16  # pixels of any channel to one of T3's
+_NEARLY = 5  # K below saturation, which differs a little from one satellite to the next
 _WATER_CLASSES = (0, 3, 5, 6, 7)  # of MODIS's land and sea mask; shores and floods can burn
 
 
@@ -65,7 +66,7 @@ def load(files: RawSet, settings: Input, within: Grid | None) -> Loaded | None:
         choice = scene.choice
     mir = _mir(files, choice, "T3")
     if (hot := bands.pop("hot", None)) is not None and "T3" in bands and mir:
-        np.copyto(bands["T3"], hot, where=~(bands["T3"] < mir.saturation - 1) & np.isfinite(hot))
+        np.fmax(bands["T3"], hot, out=bands["T3"], where=~(bands["T3"] < mir.saturation - _NEARLY))
         mir = replace(mir, saturation=(_mir(files, choice, "hot") or mir).saturation)
     channels.pop("hot", None)
     return Loaded(

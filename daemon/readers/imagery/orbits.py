@@ -54,11 +54,17 @@ def _nearest(file: RawFile, settings: Input) -> str | None:
     for path in _element_files(settings):
         text = decode(path.read_bytes(), "replace")[0]
         for match in _PAIR.finditer("\n".join(line.strip() for line in text.splitlines())):
-            if match[2] == number:
+            if match[2] == number and _is_sound(match[1]) and _is_sound(match[5]):
                 year = 1957 + (int(match[3]) - 57) % 100
                 epoch = datetime(year, 1, 1, tzinfo=UTC) + timedelta(float(match[4]) - 1)
                 found.append((abs(epoch - file.moment), f"{match[1]}\n{match[5]}\n"))
     return min(found)[1] if found and min(found)[0] <= _FRESH else None
+
+
+def _is_sound(line: str) -> bool:
+    """Its last digit is the sum of the others, in which a minus counts as 1."""
+    total = sum(int(char) if char.isdigit() else char == "-" for char in line[:-1])
+    return line[-1] == str(total % 10)
 
 
 def _element_files(settings: Input) -> list[Path]:

@@ -19,13 +19,14 @@ from .orbits import orbit_options
 from .raw_sets import Choice, RawFile, RawSet
 
 Array = Any  # an xarray.DataArray over dask
-_INSTALL = "Install it with `pip install 'scarwatch[satpy]'`"
+_TAIL = 64  # bytes
 
 
 def require_satpy(file: RawFile) -> None:
     if find_spec("satpy") is None:
         raise InputError(
-            f"{file.path}: is {file.form.title}, which needs the satpy extra. {_INSTALL}"
+            f"{file.path}: is {file.form.title}, which needs the satpy extra. Install it with "
+            "`pip install 'scarwatch[satpy]'`"
         )
 
 
@@ -36,7 +37,7 @@ class SatpyScene:
         self.files = files
         paths, reader = list(map(str, files.used)), files.lead.form.reader
         self._scene = satpy.Scene(filenames=paths, reader=reader, reader_kwargs=options)
-        self._offered = set(self._scene.available_dataset_names())
+        self._offered = sorted(self._scene.available_dataset_ids())
         usable = [c for c in files.choices if not c.lacking and c.files == files.choices[0].files]
         self.choice: Choice = usable[0]
         self._channels: dict[str, Array] = {}
@@ -49,7 +50,7 @@ class SatpyScene:
             if (array := self._channel(self.choice, role)) is not None:
                 self._channels[role] = array
         for role in ("T4", "T3"):
-            switched = role == "T3" and "3a" in self._offered
+            switched = role == "T3" and any(offer["name"] == "3a" for offer in self._offered)
             if role not in self._channels and not switched:
                 raise InputError(
                     f"{self.choice.files[role][0].path}: its channel {self.choice.name(role)} "
@@ -64,7 +65,7 @@ class SatpyScene:
             return None
         thermal = role.startswith("T") or role == "hot"
         calibration = "brightness_temperature" if thermal else "reflectance"
-        array = self._load(choice.datasets[role], choice, calibration=calibration)
+        array = self._load(choice.datasets[role], choice, calibration)
         if array is not None:
             array.attrs["units"] = "K" if thermal else "%"
         return array
@@ -76,17 +77,14 @@ class SatpyScene:
                 return array
         return None
 
-    def _load(self, name: str, choice: Choice, **keys: object) -> Array | None:
-        import satpy
-
-        if name not in self._offered:
-            return None
-        if choice.bands.metres:
-            keys["resolution"] = choice.bands.metres
-        query = satpy.DataQuery(name=name, **keys)
-        with suppress(KeyError):
-            self._scene.load([query], generate=False)
-            return self._scene[query]
+    def _load(self, name: str, choice: Choice, calibration: str | None = None) -> Array | None:
+        """satpy offers every view and stripe of a name, whichever the files hold."""
+        for offer in self._offered:
+            wanted = offer["name"] == name and calibration in (None, offer.get("calibration"))
+            if wanted and choice.bands.metres in (None, offer.get("resolution")):
+                with suppress(KeyError):
+                    self._scene.load([offer], generate=False)
+                    return self._scene[offer]
         return None
 
 
@@ -100,6 +98,8 @@ def opened(files: RawSet, settings: Input) -> Iterator[SatpyScene]:
             f"{files}: this set of {lead.form.title} lacks "
             f"{', '.join(map(choice.name, choice.lacking))}. Send the rest of it"
         )
+    if lead.form.zero_is_hot:
+        _refuse_zeroed_tails([*choice.files["T3"], *choice.files["T4"]])
     try:
         with ExitStack() as stack:
             orbits = stack.enter_context(orbit_options(lead, settings, _set_up(stack)))
@@ -108,13 +108,22 @@ def opened(files: RawSet, settings: Input) -> Iterator[SatpyScene]:
         raise
     except ImportError as error:
         raise InputError(
-            f"{files}: is {lead.form.title}, whose reader lacks a library ({error}). {_INSTALL}"
+            f"{files}: is {lead.form.title}, whose reader lacks a library ({error}). Install it "
+            "beside the satpy extra"
         ) from error
     except Exception as error:
         raise InputError(
             f"{files}: cannot be read as {lead.form.title} ({type(error).__name__}: {error}); it "
             "is truncated or corrupt. Send the whole set again"
         ) from error
+
+
+def _refuse_zeroed_tails(files: list[RawFile]) -> None:
+    for path in (file.path for file in files):
+        with path.open("rb") as stream:
+            stream.seek(max(path.stat().st_size - _TAIL, 0))
+            if not any(stream.read()):
+                raise InputError(f"{path}: ends in zeros, as an incomplete copy does. Send it again")
 
 
 def _set_up(stack: ExitStack) -> Path:
@@ -129,7 +138,7 @@ def _set_up(stack: ExitStack) -> Path:
     stack.enter_context(dask.config.set({"scheduler": "synchronous", "array.chunk-size": "32MiB"}))
     scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="scarwatch-"))
     stack.enter_context(satpy.config.set(download_aux=False, tmp_dir=scratch, cache_dir=scratch))
-    for library in ("satpy", "pygac", "pyorbital", "pyresample"):
-        logging.getLogger(library).propagate = False
-        logging.getLogger(library).handlers = [logging.NullHandler()]
+    # With no handler at all, the readers' own complaints would be printed among ours.
+    logging.getLogger().addHandler(silence := logging.NullHandler())
+    stack.callback(logging.getLogger().removeHandler, silence)
     return Path(scratch)
