@@ -7,8 +7,8 @@ from .grid import Floats
 _J2000 = 946_728_000  # 2000-01-01 12:00 UTC
 
 
-def towards_sun(seconds: float) -> Floats:
-    """A unit vector, on the axes of `earth_centred_km`."""
+def towards_sun(seconds: Floats | float) -> Floats:
+    """A unit vector for each time, on the axes of `earth_centred_km`."""
     days = (seconds - _J2000) / 86400
     anomaly = np.radians(357.529 + 0.98560028 * days)
     ecliptic = np.radians(280.459 + 0.98564736 * days + 1.915 * np.sin(anomaly))

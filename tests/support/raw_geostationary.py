@@ -38,7 +38,11 @@ def abi(folder, channels=(2, 3, 7, 14, 15), start="2030275", shape=scenes.SHAPE,
     for channel in channels:
         index, times = {2: (0, 4), 3: (1, 2), 7: (2, 1), 15: (4, 1)}.get(channel, (3, 1))
         index, times = (1, 2) if channel in (1, 5) else (index, times)
-        band, step, wavenumber = _finer(stack[index], times), ABI_STEP / times, WAVENUMBERS[index - 2]
+        band, step, wavenumber = (
+            _finer(stack[index], times),
+            ABI_STEP / times,
+            WAVENUMBERS[index - 2],
+        )
         values = radiance(band, wavenumber) if index > 1 else band
         scale = np.float32(values.max() / 16_000)
         numbers = {
@@ -58,7 +62,9 @@ def abi(folder, channels=(2, 3, 7, 14, 15), start="2030275", shape=scenes.SHAPE,
             "Rad": (("y", "x"), (values / scale).round().astype("i2"), packed | {"units": "sr-1"}),
             "goes_imager_projection": ((), 0, projection),
         }
-        for axis, size, edge, by in zip("yx", band.shape, (north, west), (-step, step), strict=True):
+        for axis, size, edge, by in zip(
+            "yx", band.shape, (north, west), (-step, step), strict=True
+        ):
             facts = {"scale_factor": by, "add_offset": edge + by / 2}
             variables[axis] = (axis,), np.arange(size, dtype="i2"), facts
         name = f"OR_ABI-L1b-Rad{sector}-M6C{channel:02}_G17_s2019152{start}_e20191522030332_c"
@@ -76,9 +82,14 @@ def ahi(folder):
     for index, (number, times) in enumerate(((3, 4), (4, 2), (7, 1), (14, 1), (15, 1))):
         band, thermal, wavenumber = _finer(stack[index], times), index > 1, WAVENUMBERS[index - 2]
         values = radiance(band, wavenumber) * wavenumber**2 * 1e-7 if thermal else band
-        kinds = "BASIC_INFO DATA_INFO PROJ_INFO NAV_INFO CAL_INFO".split()
+        kinds = ["BASIC_INFO", "DATA_INFO", "PROJ_INFO", "NAV_INFO", "CAL_INFO"]
         kinds += ["IRCAL_INFO" if thermal else "VISCAL_INFO", "INTER_CALIBRATION_INFO"]
-        kinds += "SEGMENT_INFO NAVIGATION_CORRECTION_INFO OBSERVATION_TIME_INFO ERROR_INFO".split()
+        kinds += [
+            "SEGMENT_INFO",
+            "NAVIGATION_CORRECTION_INFO",
+            "OBSERVATION_TIME_INFO",
+            "ERROR_INFO",
+        ]
         blocks = [np.zeros(1, getattr(hsd, f"_{kind}_TYPE")) for kind in (*kinds, "SPARE")]
         basic, data, view, navigation, linear, curve = blocks[:6]
         for block in (*blocks[:5], *blocks[6:]):
@@ -145,7 +156,9 @@ def seviri_hrit(folder):
 
     def write(part, kind, content, *records):
         rest = b"".join(bytes([n]) + (len(r) + 3).to_bytes(2) + r for n, r in records)
-        first = bytes([0, 0, 16, kind]) + (16 + len(rest)).to_bytes(4) + (8 * len(content)).to_bytes(8)
+        first = (
+            bytes([0, 0, 16, kind]) + (16 + len(rest)).to_bytes(4) + (8 * len(content)).to_bytes(8)
+        )
         name = f"H-000-MSG4__-MSG4________-{part}-201906011200-__"
         (folder / name).write_bytes(first + rest + content)
 
@@ -209,7 +222,19 @@ def fci(folder):
         variables |= {f"{group}/{n}": (("index",), [149_597_870.7], {}) for n in names.split()}
     variables |= {f"data/swath_{n}": (("index",), [0], {}) for n in ("direction", "number")}
     used = ["vis_06", "vis_08", "ir_38", "ir_105", "ir_123"]
-    others = "vis_04 vis_05 vis_09 nir_13 nir_16 nir_22 wv_63 wv_73 ir_87 ir_97 ir_133".split()
+    others = [
+        "vis_04",
+        "vis_05",
+        "vis_09",
+        "nir_13",
+        "nir_16",
+        "nir_22",
+        "wv_63",
+        "wv_73",
+        "ir_87",
+        "ir_97",
+        "ir_133",
+    ]
     for name in (*used, *others):
         index, times = used.index(name) if name in used else 3, 2 if name[0] in "vn" else 1
         band, wavenumber = _finer(stack[index], times), WAVENUMBERS[index - 2]

@@ -41,7 +41,9 @@ def viirs_sdr(folder, kind="I", start="2030012"):
     located = dict(zip(("Longitude", "Latitude"), place, strict=True))
     located |= {f"{n}Angle": a for n, a in zip(angles, _angles((64, 64)), strict=True)}
     files = {("GITCO", "IMG-GEO-TC") if kind == "I" else ("GMTCO", "MOD-GEO-TC"): located}
-    for number, band in zip((1, 2, 4, 5) if kind == "I" else (5, 7, 13, 15, 16), stack, strict=False):
+    for number, band in zip(
+        (1, 2, 4, 5) if kind == "I" else (5, 7, 13, 15, 16), stack, strict=False
+    ):
         name, scale = ("Reflectance", 2e-5) if band.max() < 2 else ("BrightnessTemperature", 0.006)
         files[f"SV{kind}{number:02}", f"{kind}{number}-SDR"] = {
             name: (band / scale).round().astype("u2"),
@@ -56,7 +58,8 @@ def viirs_sdr(folder, kind="I", start="2030012"):
             about = file.create_group(f"Data_Products/VIIRS-{product}")
             about.attrs["Instrument_Short_Name"] = [[np.bytes_("VIIRS")]]
             whole, granule = (
-                about.create_dataset(f"VIIRS-{product}_{end}", data=[0]) for end in ("Aggr", "Gran_0")
+                about.create_dataset(f"VIIRS-{product}_{end}", data=[0])
+                for end in ("Aggr", "Gran_0")
             )
             granule.attrs["N_Number_Of_Scans"] = 64 // scan
             whole.attrs["AggregateNumberGranules"] = 1
@@ -70,7 +73,14 @@ def viirs_sdr(folder, kind="I", start="2030012"):
 def viirs_l1b(folder):
     place, stack, fire = _pass((64, 64), km=0.375, detectors=32)
     axes = "number_of_lines", "number_of_pixels"
-    names = "longitude latitude solar_zenith solar_azimuth sensor_zenith sensor_azimuth".split()
+    names = [
+        "longitude",
+        "latitude",
+        "solar_zenith",
+        "solar_azimuth",
+        "sensor_zenith",
+        "sensor_azimuth",
+    ]
     arrays = zip(names, (*place, *_angles((64, 64))), strict=True)
     located = {f"geolocation_data/{name}": (axes, values, {}) for name, values in arrays}
     observed = {}
@@ -107,7 +117,9 @@ def _hdf_eos(path, arrays):
     file = SD(str(path), SDC.WRITE | SDC.CREATE)
     when = {"DATE": "2019-06-01", "TIME": "20:30:00.000000"}
     inventory = {
-        "RANGEDATETIME": {f"RANGE{e}{k}": v for e in ("BEGINNING", "ENDING") for k, v in when.items()},
+        "RANGEDATETIME": {
+            f"RANGE{e}{k}": v for e in ("BEGINNING", "ENDING") for k, v in when.items()
+        },
         "COLLECTIONDESCRIPTIONCLASS": {"SHORTNAME": path.name.partition(".")[0]},
         "ASSOCIATEDPLATFORMINSTRUMENTSENSOR": {
             "ASSOCIATEDPLATFORMINSTRUMENTSENSORCONTAINER": {"ASSOCIATEDPLATFORMSHORTNAME": "Aqua"}
@@ -142,7 +154,14 @@ def modis(folder, flame=(0.05, 0.14, 380.0, 305.0, 303.5)):
     for name, names in (("250_Aggr1km", "1,2"), ("500_Aggr1km", "3,4"), ("1KM", "8,9")):
         arrays[f"EV_{name}_RefSB"] = bands(lit, names, "reflectance", [5e-5] * 2)
     arrays |= {f"{n}_Uncert_Indexes": (np.zeros(v.shape, "u1"), {}) for n, (v, _) in arrays.items()}
-    names = "Longitude Latitude SolarZenith SolarAzimuth SensorZenith SensorAzimuth".split()
+    names = [
+        "Longitude",
+        "Latitude",
+        "SolarZenith",
+        "SolarAzimuth",
+        "SensorZenith",
+        "SensorAzimuth",
+    ]
     located = {n: (v, {}) for n, v in zip(names, (*place, *_angles(shape)), strict=True)}
     arrays |= {n: (np.ascontiguousarray(v[2::5, 2::5]), {}) for n, (v, _) in located.items()}
     located["Land/SeaMask"] = np.where(np.indices(shape)[1] < 100, 7, 1).astype("u1"), {}
@@ -157,7 +176,9 @@ def slstr(folder):
     product = "S3A_SL_1_RBT____20190601T203000_20190601T203300_20190601T223000_0179_045_227_1980_"
     folder = folder / f"{product}LN2_O_NT_003.SEN3"
     axes, fine = ("rows", "columns"), scanner(*HERE, (80, 96), km=0.5)
-    files = {"viscal": {f"S{n}_solar_irradiances": (("d", "views"), [[np.pi] * 2], {}) for n in "23"}}
+    files = {
+        "viscal": {f"S{n}_solar_irradiances": (("d", "views"), [[np.pi] * 2], {}) for n in "23"}
+    }
     for stripe, (lon, lat) in (("in", place), ("fn", place), ("an", fine)):
         located = {f"longitude_{stripe}": (axes, lon, {}), f"latitude_{stripe}": (axes, lat, {})}
         files[f"geodetic_{stripe}"] = located
@@ -183,7 +204,9 @@ def aapp(folder):
     (lon, lat), stack, fire = _avhrr()
     header, scans = np.zeros(1, _HEADERTYPE), np.zeros(len(lon), _SCANTYPE)
     header["satid"], header["inststat1"] = 8, 0b1111011100000000
-    header["radtempcnv"] = [[n * f, 0, 1e6] for n, f in zip(AVHRR_WAVENUMBERS, (100, 1000, 1000), strict=True)]
+    header["radtempcnv"] = [
+        [n * f, 0, 1e6] for n, f in zip(AVHRR_WAVENUMBERS, (100, 1000, 1000), strict=True)
+    ]
     scans["scnlinyr"], scans["scnlindy"], scans["scnlintime"] = 2019, 152, 73_800_000
     scans["scnlinbit"] = 1
     scans["pos"] = np.stack([lat[:, 24::40], lon[:, 24::40]], -1) * 1e4

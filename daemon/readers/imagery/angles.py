@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 
 from ....algorithms.arrays import Band
-from ...geo.grid import Floats, Grid, earth_centred_km
+from ...geo.grid import Floats, Grid, earth_centred_km, on_lattice
 from ...geo.sun import towards_sun, upwards
 from ...geo.swath import Geometry
 
@@ -24,6 +24,8 @@ ANGLE_NAMES = {
     ),
     "relative_azimuth": ("sun_sensor_azimuth_difference_angle",),
 }
+_MOST = {"solar_zenith": 180, "view_zenith": 90}
+_LONGEST = timedelta(hours=3)  # well over an orbit
 _EQUATOR_KM = 6378.137
 
 
@@ -36,16 +38,24 @@ class Angles:
     glint: Band | None = None
 
 
-def angles_over(geometry: Geometry, moment: datetime | None, given: Mapping[str, Floats]) -> Angles:
+def row_times(start: datetime, taking: timedelta, rows: slice, height: int) -> Floats:
+    """When each row of the lattice over `rows` of a swath was seen, in seconds."""
+    shares = on_lattice(np.arange(height)[rows, None])[:, :1] / height
+    seconds = taking.total_seconds() if timedelta() < taking < _LONGEST else 0
+    return np.asarray(start.timestamp() + shares * seconds)
+
+
+def angles_over(
+    geometry: Geometry, seconds: Floats | float | None, given: Mapping[str, Floats]
+) -> Angles:
     """From the angles `given` by the file, and otherwise from the time and the projection."""
-    given = {name: np.where(np.abs(v) <= 360, v, np.nan) for name, v in given.items()}
+    given = {n: np.where(np.abs(v) <= _MOST.get(n, 360), v, np.nan) for n, v in given.items()}
     given = {name: values for name, values in given.items() if np.isfinite(values).any()}
     lattice = geometry.lattice()
-    up, sun = upwards(*lattice), towards_sun(moment.timestamp()) if moment else None
+    up, sun = upwards(*lattice), None if seconds is None else towards_sun(seconds)
     solar, view, glint = given.get("solar_zenith"), given.get("view_zenith"), None
     if sun is not None:
-        # A long swath takes too long for one time to place the sun; a grid has but one time.
-        worked_out = _degrees(up @ sun)
+        worked_out = _degrees(np.vecdot(up, sun))
         if solar is None or isinstance(geometry, Grid):
             solar = worked_out
         solar = np.where(solar >= 0, solar, worked_out)
@@ -60,7 +70,9 @@ def angles_over(geometry: Geometry, moment: datetime | None, given: Mapping[str,
         sight = satellite - earth_centred_km(*lattice)
         sight /= np.linalg.norm(sight, axis=-1, keepdims=True)
         view = _degrees(upright := (up * sight).sum(axis=-1))
-        glint = None if sun is None else _degrees(2 * (up @ sun) * upright - sight @ sun)
+        glint = (
+            None if sun is None else _degrees(np.vecdot(2 * upright[..., None] * up - sight, sun))
+        )
     return Angles(*(None if a is None else np.abs(a, dtype="f4") for a in (solar, view, glint)))
 
 

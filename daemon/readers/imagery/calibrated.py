@@ -1,5 +1,6 @@
 """Read files that hold reflectance and temperature already: rasters and NetCDF."""
 
+from datetime import timedelta
 from itertools import groupby
 
 import numpy as np
@@ -9,14 +10,15 @@ from rasterio.io import DatasetReader
 from ....algorithms.arrays import Band
 from ...config.reading import ROLES, Input, Role
 from ...errors import InputError
-from ...geo.grid import Grid
+from ...geo.grid import Floats, Grid
 from ...geo.placing import Part, part_over
 from ...geo.rasters import open_raster, regrid
 from ...geo.swath import Geometry
 from ...sensors import SHORTWAVE
 from ..headers import HEADERLESS
+from ..names import stamp_in_tag
 from . import daylight, netcdf, units
-from .angles import angles_over
+from .angles import angles_over, row_times
 from .channels import Layer, Match, mir_of
 from .loaded import Loaded, resized
 from .sources import Source
@@ -41,7 +43,7 @@ def load(source: Source, settings: Input, within: Grid | None) -> Loaded | None:
     _require_one_view(source, found, lead)
 
     given, water = netcdf.read_companions(lead, part or ()) if lead.variable else ({}, None)
-    angles = angles_over(geometry, source.moment, given)
+    angles = angles_over(geometry, _seconds(source, lead, part), given)
     bands = _read_stored(found, lead, part, settings)
     conversions = _calibrate(bands, found, settings, daylight.sun_is_down(angles))
     _require_thermal(source, matches)
@@ -64,6 +66,15 @@ def load(source: Source, settings: Input, within: Grid | None) -> Loaded | None:
         sun_corrected=daylight.says_corrected(lit.layer) if lit else None,
         may_be_blank=geometry.shape != lead.grid.shape,
     )
+
+
+def _seconds(source: Source, lead: Layer, part: Part | None) -> Floats | float | None:
+    """When it was seen. The sun moves far while a satellite goes round."""
+    if source.moment is None or isinstance(lead.grid, Grid):
+        return source.moment.timestamp() if source.moment else None
+    ended = stamp_in_tag(lead.tags.get("end_time") or lead.tags.get("time_coverage_end", ""))
+    taking = ended.moment - source.moment if ended and ended.moment else timedelta()
+    return row_times(source.moment, taking, part[0] if part else slice(None), lead.grid.shape[0])
 
 
 def _require_thermal(source: Source, found: dict[str, Match]) -> None:

@@ -24,7 +24,7 @@ _METRES = {
 _RADIANS = {r"rad(ians?)?": 1.0, r"(micro|u|µ)rad(ians?)?": 1e-6, r"deg(rees?)?": math.pi / 180}
 # Each kind of coordinate by its units, its standard name, its `axis`, and its variable's name.
 _KINDS = {
-    "lon": (r"deg(rees?)?_?e(ast)?", "longitude", "", r"(nav_)?(lon|long|lng|longitude)s?"),
+    "lon": (r"deg(rees?)?_?(e|east|west)", "longitude", "", r"(nav_)?(lon|long|lng|longitude)s?"),
     "lat": (r"deg(rees?)?_?n(orth)?", "latitude", "", r"(nav_)?(lat|latitude)s?"),
     "x": ("", r"projection_x_\w+|grid_longitude", "x", "x|xc|easting|rlon"),
     "y": ("", r"projection_y_\w+|grid_latitude", "y", "y|yc|northing|rlat"),

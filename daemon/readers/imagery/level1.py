@@ -17,11 +17,12 @@ from ...geo.rasters import check_pixels, on_the_earth
 from ...geo.swath import Geometry, Outline, Swath
 from ...sensors import SENSORS, Mir
 from . import units
-from .angles import ANGLE_NAMES, angles_over
+from .angles import ANGLE_NAMES, angles_over, row_times
 from .channels import Layer, Match, channel_in
 from .loaded import Loaded, resized
-from .raw_sets import Choice, RawSet
+from .raw_sets import HOT, Choice, RawSet
 from .satpy_scene import Array, SatpyScene, opened
+from .units import is_thermal
 
 _FINEST = 16  # pixels of any channel to one of T3's
 _NEARLY = 5  # K below saturation, which differs a little from one satellite to the next
@@ -37,55 +38,67 @@ def extent(files: RawSet, settings: Input) -> Grid | Outline:
 def load(files: RawSet, settings: Input, within: Grid | None) -> Loaded | None:
     """Only what lies near `within`; None if that is nothing."""
     with opened(files, settings) as scene:
-        whole = _geometry(scene, _lead(scene))
-        part: Part | None = slice(0, whole.shape[0]), slice(0, whole.shape[1])
-        if within and not (isinstance(whole, Grid) and whole.north_up()[0].matches(within)):
-            part = part_over(whole, within)
+        geometry = _geometry(scene, lead := _lead(scene))
+        shape = geometry.shape
+        part: Part | None = slice(0, shape[0]), slice(0, shape[1])
+        if within and not (isinstance(geometry, Grid) and geometry.north_up()[0].matches(within)):
+            part = part_over(geometry, within)
         if part is None:
             return None
-        shape, geometry = whole.shape, whole.window(*part)
-        del whole
-        turn: tuple[slice, ...] = ()
+        geometry, turn, water = geometry.window(*part), np.s_[:, :], None
         if isinstance(geometry, Grid):
             geometry, turn = geometry.north_up()
-
-        bands, channels = {}, {}
-        for role, array in scene.channels().items():
-            with _blaming(scene.choice, role):
-                check_pixels(files, array.shape[1], array.shape[0], _FINEST)
-                band = np.ascontiguousarray(_cut(array, shape, part)[turn])
-            channels[role] = _described(scene, role, array, geometry)
-            unit = channels[role][1].unit
-            factor = 0.01 if unit == "percent" else 1.0
-            calibrate(band, factor, 0.0, *units.limits(unit), np.full(3, np.nan, np.float32))
-            bands[role] = band
-        given, water = (
-            _companions(scene, shape, part) if isinstance(geometry, Swath) else ({}, None)
-        )
-        lit = [array for role, array in scene.channels().items() if array.attrs["units"] == "%"]
-        choice = scene.choice
-    mir = _mir(files, choice, "T3")
-    if (hot := bands.pop("hot", None)) is not None and "T3" in bands and mir:
-        np.fmax(bands["T3"], hot, out=bands["T3"], where=~(bands["T3"] < mir.saturation - _NEARLY))
-        mir = replace(mir, saturation=(_mir(files, choice, "hot") or mir).saturation)
-    channels.pop("hot", None)
+            angles = angles_over(geometry, files.lead.moment.timestamp(), {})
+        else:
+            given, water = _companions(scene, shape, part)
+            taking = lead.attrs["end_time"] - lead.attrs["start_time"]
+            seconds = row_times(files.lead.moment, taking, part[0], shape[0])
+            angles = angles_over(geometry, seconds, given)
+        bands = {role: _band(scene, role, shape, part, turn) for role in scene.channels}
+    choice = scene.choice
+    notes = [f"The pass lacks {', '.join(choice.gaps)}."] * bool(choice.gaps)
+    if choice.bands.hot and HOT not in bands:
+        notes.append(f"Without {choice.bands.hot}, what saturates T3 is not observed.")
+    mir = _join_hot(bands, scene)
     return Loaded(
         bands=bands,
         geometry=geometry,
-        channels=channels,
+        channels={role: _described(scene, role, geometry) for role in bands},
         mir=mir,
-        angles=angles_over(geometry, files.lead.moment, given),
+        angles=angles,
         water=water,
-        sun_corrected=any("sunz_corrected" in (a.attrs.get("modifiers") or ()) for a in lit),
+        sun_corrected=any(
+            "sunz_corrected" in str(array.attrs.get("modifiers"))
+            for array in scene.channels.values()
+        ),
         may_be_blank=True,
-        notes=[f"The pass lacks {gap}." for gap in choice.gaps],
+        notes=notes,
     )
+
+
+def _band(scene: SatpyScene, role: str, shape: Shape, part: Part, turn: Part) -> Band:
+    array, thermal = scene.channels[role], is_thermal(role)
+    check_pixels(scene.files, array.shape[1], array.shape[0], _FINEST)
+    with _blaming(scene.choice, role):
+        band = np.ascontiguousarray(_cut(array, shape, part)[turn])
+    limits, no_fills = units.limits("kelvin" if thermal else "percent"), np.full(3, np.nan, "f4")
+    calibrate(band, 1.0 if thermal else 0.01, 0.0, *limits, no_fills)
+    return band
+
+
+def _join_hot(bands: dict[str, Band], scene: SatpyScene) -> Mir:
+    """Put the less sensitive channel into T3 where that saturates, and describe the result."""
+    known, names = SENSORS[scene.files.lead.sensor].mir, scene.choice.datasets
+    mir = known.get(channel_in([names["T3"]])) or next(iter(known.values()))
+    if (hot := bands.pop(HOT, None)) is None:
+        return mir
+    np.fmax(bands["T3"], hot, out=bands["T3"], where=~(bands["T3"] < mir.saturation - _NEARLY))
+    return replace(mir, saturation=known[channel_in([names[HOT]])].saturation)
 
 
 def _lead(scene: SatpyScene) -> Array:
     """A pass of Metop by day has no T3, and is recorded as not observed."""
-    found = scene.channels()
-    lead: Array = found.get("T3", found["T4"])
+    lead: Array = scene.channels.get("T3", scene.channels["T4"])
     check_pixels(scene.files, lead.shape[1], lead.shape[0])
     return lead
 
@@ -144,27 +157,20 @@ def _blaming(choice: Choice, role: str) -> Iterator[None]:
         ) from error
 
 
-def _described(
-    scene: SatpyScene, role: str, array: Array, geometry: Geometry
-) -> tuple[Match, units.Conversion]:
+def _described(scene: SatpyScene, role: str, geometry: Geometry) -> tuple[Match, units.Conversion]:
     lead, name = scene.files.lead, scene.choice.datasets[role]
     layer = Layer(
         path=scene.choice.files[role][0].path,
         driver=f"{lead.form.title}, through satpy's {lead.form.reader}",
         grid=geometry if isinstance(geometry, Grid) else geometry.outline,
-        dtype=str(array.dtype),
+        dtype=str(scene.channels[role].dtype),
         variable=name,
     )
     why = f"it is {lead.sensor.upper()} channel {name}"
-    if role == "T3" and "hot" in scene.channels():
-        why += f", with {scene.choice.datasets['hot']} where that saturates"
-    percent = array.attrs["units"] == "%"
-    return Match(layer, role, why), units.Conversion("percent" if percent else "kelvin", "by satpy")
-
-
-def _mir(files: RawSet, choice: Choice, role: str) -> Mir | None:
-    known = SENSORS[files.lead.sensor].mir
-    return known.get(channel_in([choice.datasets[role]])) or next(iter(known.values()))
+    if role == "T3" and HOT in scene.channels:
+        why += f", with {scene.choice.datasets[HOT]} where that saturates"
+    conversion = units.Conversion("kelvin" if is_thermal(role) else "percent", "by satpy")
+    return Match(layer, role, why), conversion
 
 
 def _companions(
@@ -172,7 +178,7 @@ def _companions(
 ) -> tuple[dict[str, Floats], Mask | None]:
     """The angles on the lattice and the water mask, where the format has them."""
     angles = {}
-    for angle, names in ANGLE_NAMES.items():
+    for angle, names in ANGLE_NAMES.items() if scene.has_angles else ():
         if (array := scene.optional(names, shape)) is not None:
             angles[angle] = on_lattice(np.asarray(array.data[part])).astype(float)
     mask: Any = scene.optional(["landsea_mask"], shape)

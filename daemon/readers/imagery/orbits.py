@@ -16,7 +16,8 @@ from .raw_sets import RawFile
 
 _FRESH = timedelta(7)  # after which an orbit is off by more than a few pixels
 _PAIR = re.compile(r"^(1 (\d{5}). .{8} (\d\d)([ \d]{3}\.\d{8}) .*)\n(2 \2 .*)$", re.MULTILINE)
-# pygac wants a file even where it can do without. Elements of 1957 are too old for it to use.
+# pygac wants elements of any age even where it uses none: with no angles, and no clock drift.
+NO_ORBIT = {"tle_thresh": float("inf"), "adjust_clock_drift": False}
 _NO_ELEMENTS = "1 00000U 00000A   57001.00000000\n2 00000\n"
 
 
@@ -29,7 +30,7 @@ def orbit_options(file: RawFile, settings: Input, scratch: Path) -> Iterator[dic
     elements, kept = _nearest(file, settings), scratch / "orbit.tle"
     if file.form.reader == "avhrr_l1b_gaclac":
         kept.write_text(elements or _NO_ELEMENTS)
-        yield {"tle_dir": str(scratch), "tle_name": kept.name}
+        yield {"tle_dir": str(scratch), "tle_name": kept.name, **({} if elements else NO_ORBIT)}
         return
     if elements is None:
         raise ConfigError(

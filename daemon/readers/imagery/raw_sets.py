@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...sensors import SENSORS, SHORTWAVE, Bands, Level1, Sensor
 from .. import names
 
-_HOT = "hot"
+HOT = "T3 hot"  # the role of a channel that stands in where T3 saturates
 _ESSENTIAL = ("T3", "T4")
 
 
@@ -131,7 +131,7 @@ class RawSet:
         return [best.name(need) for need in best.absent if need != SHORTWAVE] + best.gaps
 
     def _choose(self, bands: Bands) -> Choice:
-        datasets = dict(bands.datasets) | ({_HOT: bands.hot} if bands.hot else {})
+        datasets = dict(bands.datasets) | ({HOT: bands.hot} if bands.hot else {})
         parts = {role: bands.held_by.replace("{}", name) for role, name in datasets.items()}
         files = {need: self._holding(part) for need, part in (parts | dict(bands.needs)).items()}
         if SHORTWAVE in files and (files["R1"] or files["R2"] or not files[SHORTWAVE]):

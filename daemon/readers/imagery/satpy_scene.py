@@ -15,8 +15,9 @@ from ....algorithms.arrays import Shape
 from ...config.reading import Input
 from ...errors import InputError, ScarwatchError
 from .offline import offline
-from .orbits import orbit_options
+from .orbits import NO_ORBIT, orbit_options
 from .raw_sets import Choice, RawFile, RawSet
+from .units import is_thermal
 
 Array = Any  # an xarray.DataArray over dask
 _TAIL = 64  # bytes
@@ -31,44 +32,41 @@ def require_satpy(file: RawFile) -> None:
 
 
 class SatpyScene:
+    """`channels` holds the arrays of its `choice` by role. None of their pixels has been read."""
+
     def __init__(self, files: RawSet, options: dict[str, object]) -> None:
         import satpy
 
-        self.files = files
+        self.files, self.has_angles = files, not NO_ORBIT.items() <= options.items()
         paths, reader = list(map(str, files.used)), files.lead.form.reader
         self._scene = satpy.Scene(filenames=paths, reader=reader, reader_kwargs=options)
         self._offered = sorted(self._scene.available_dataset_ids())
         usable = [c for c in files.choices if not c.lacking and c.files == files.choices[0].files]
         self.choice: Choice = usable[0]
-        self._channels: dict[str, Array] = {}
+        self.channels: dict[str, Array] = {}
         # Formats whose names do not say which channels they have are tried with each choice.
         for choice in usable:
             if (t3 := self._channel(choice, "T3")) is not None:
-                self.choice, self._channels = choice, {"T3": t3}
+                self.choice, self.channels = choice, {"T3": t3}
                 break
-        for role in self.choice.datasets.keys() - {"T3"}:
+        for role in sorted(self.choice.datasets.keys() - {"T3"}):
             if (array := self._channel(self.choice, role)) is not None:
-                self._channels[role] = array
+                self.channels[role] = array
         for role in ("T4", "T3"):
             switched = role == "T3" and any(offer["name"] == "3a" for offer in self._offered)
-            if role not in self._channels and not switched:
+            if role not in self.channels and not switched:
                 raise InputError(
                     f"{self.choice.files[role][0].path}: its channel {self.choice.name(role)} "
                     "cannot be read; it is absent, truncated or corrupt. Send the whole set again"
                 )
 
-    def channels(self) -> dict[str, Array]:
-        return dict(sorted(self._channels.items()))
-
     def _channel(self, choice: Choice, role: str) -> Array | None:
-        if not choice.files.get(role):
-            return None
-        thermal = role.startswith("T") or role == "hot"
-        calibration = "brightness_temperature" if thermal else "reflectance"
-        array = self._load(choice.datasets[role], choice, calibration)
-        if array is not None:
-            array.attrs["units"] = "K" if thermal else "%"
-        return array
+        calibration = "brightness_temperature" if is_thermal(role) else "reflectance"
+        return (
+            self._load(choice.datasets[role], choice, calibration)
+            if choice.files.get(role)
+            else None
+        )
 
     def optional(self, names: Sequence[str], shape: Shape) -> Array | None:
         for name in names:
@@ -123,7 +121,9 @@ def _refuse_zeroed_tails(files: list[RawFile]) -> None:
         with path.open("rb") as stream:
             stream.seek(max(path.stat().st_size - _TAIL, 0))
             if not any(stream.read()):
-                raise InputError(f"{path}: ends in zeros, as an incomplete copy does. Send it again")
+                raise InputError(
+                    f"{path}: ends in zeros, as an incomplete copy does. Send it again"
+                )
 
 
 def _set_up(stack: ExitStack) -> Path:
