@@ -31,3 +31,9 @@ def rename(ledger: Ledger, old: str, new: str) -> None:
 def read_again(ledger: Ledger, path: str) -> None:
     """Have the next scan take a file for changed."""
     ledger.run("UPDATE files SET signature = '' WHERE path = ?", path)
+
+
+def modified_when_read(ledger: Ledger, path: str) -> float | None:
+    """The time of modification that a file had when it was last taken in."""
+    signature = ledger.value("SELECT signature FROM files WHERE path = ?", path)
+    return int(signature.split(":")[1]) / 1e9 if signature else None

@@ -90,7 +90,7 @@ def _covered_days(
     register: Register, read: ReadTable, stored: list[inputs.TableDay]
 ) -> dict[date, list[Hotspot]]:
     """The days of its rows, the day for which it reports no fire, and those whose rows it drops."""
-    covered, quiet = dict(read.by_day), _day_of_issue(register, read, is_new=not stored)
+    covered, quiet = dict(read.by_day), _day_of_issue(register, read, stored)
     if quiet and (not covered or max(covered) < quiet <= max(covered) + _LONGEST_WINDOW):
         covered[quiet] = []
     first, last = min(covered), max(covered)
@@ -99,7 +99,9 @@ def _covered_days(
     return {entry.day: [] for entry in stored if first <= entry.day <= last} | covered
 
 
-def _day_of_issue(register: Register, read: ReadTable, *, is_new: bool) -> date | None:
+def _day_of_issue(
+    register: Register, read: ReadTable, stored: list[inputs.TableDay]
+) -> date | None:
     """The day that a table speaks for: the one in its name, or the one on which it came.
 
     Rows under a new name with no date may be an extract, which says nothing of later days.
@@ -110,11 +112,18 @@ def _day_of_issue(register: Register, read: ReadTable, *, is_new: bool) -> date 
         return local_day(min(came, local_moment(stamp.day + timedelta(1), UTC) - 1), zone)
     if stamp:
         return min(stamp.local_day(zone), local_day(station.clock(), zone))
-    if is_new and read.by_day:
+    if read.by_day and not _is_fetched_anew(register, read, stored):
         return None
     if read.by_day or not origin_of(path, station.config.station.drop).startswith("./"):
         came = station.clock() - max(time.time() - register.modified([path]), 0)
     return local_day(came, zone)
+
+
+def _is_fetched_anew(register: Register, read: ReadTable, stored: list[inputs.TableDay]) -> bool:
+    """Whether a known table was written again, and not merely restored, moved or read again."""
+    if seen := table_days.modified_when_read(register.station.ledger, str(read.path)):
+        return bool(stored) and seen != register.modified([read.path])
+    return bool(stored) and all(entry.sha256 != read.file.sha256 for entry in stored)
 
 
 def _is_download(station: Station, path: Path) -> bool:

@@ -108,7 +108,9 @@ def test_quiet_days_meet_the_deadline_get_products_and_let_fires_go_out(new_stat
 def test_old_tables_say_nothing_of_today(station):
     for _ in range(2):
         take(station, "2019-06-20T21:00", firms(station.drop / "old.csv", (0, 5, 5)))
-    take(station, "2019-06-20T21:00", firms(station.drop / "extract.csv", (17, 5, 5)))
+    extract = firms(station.drop / "extract.csv", (17, 5, 5))
+    for _ in range(2):
+        take(station, "2019-06-20T21:00", extract)
     os.utime(
         archived := firms(station.inbox / "empty.csv"), (then := time.time() - 4 * 86400, then)
     )
