@@ -22,3 +22,16 @@ def local_moment(day: date, zone: tzinfo, at: time = time()) -> float:
 
 def iso(seconds: float | None) -> str | None:
     return None if seconds is None else f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%dT%H:%M:%SZ}"
+
+
+def retry_after(header: str) -> float | None:
+    """The seconds that an HTTP server asks us to wait, from either form of its header."""
+    from email.utils import mktime_tz, parsedate_tz
+
+    if header.strip().isdecimal():
+        return float(header)
+    try:
+        until = parsedate_tz(header)
+        return max(mktime_tz(until) - datetime.now(UTC).timestamp(), 0) if until else None
+    except (ValueError, OverflowError):
+        return None

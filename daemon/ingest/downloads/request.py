@@ -3,10 +3,9 @@
 import asyncio
 import re
 import ssl
-import time
-from email.utils import mktime_tz, parsedate_tz
 from urllib.parse import quote, urlsplit
 
+from ...clock import retry_after
 from ...config.downloads import Download
 from ...errors import ScarwatchError
 from ...geo.files.forms import opening_words
@@ -81,14 +80,8 @@ class Requester:
             advice = "; redirects are not followed, so correct the url" * response.is_redirect
             raise DownloadError(
                 f"the server answered HTTP {response.status_code}{said}{advice}",
-                _pause(response.headers.get("Retry-After", "")),
+                retry_after(response.headers.get("Retry-After", "")) or 0,
             )
         if len(body) > most:
             raise DownloadError(f"the answer is over {most >> 20} MB. Ask for a smaller area")
         return bytes(body)
-
-
-def _pause(header: str) -> float:
-    if until := parsedate_tz(header):
-        return max(mktime_tz(until) - time.time(), 0)
-    return float(header) if header.isdecimal() else 0

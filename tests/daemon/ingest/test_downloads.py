@@ -6,7 +6,9 @@ import time
 import pytest
 
 from scarwatch.daemon.errors import ConfigError
-from scarwatch.daemon.ingest.downloads import Downloader, request, standings
+from scarwatch.daemon.ingest.downloads import request
+from scarwatch.daemon.ingest.downloads.downloader import Downloader
+from scarwatch.daemon.ingest.downloads.standing import standings
 from support import scenes
 from support.firms import HEADER, KEY, firms_server
 from support.outside import eventually
