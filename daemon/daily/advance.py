@@ -5,11 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from datetime import datetime
 
+import msgspec
 import numpy as np
 from msgspec import structs
 
 from ...algorithms.arrays import Bytes
 from ...state import days, inputs, products
+from ...state.blobs import sha256
 from ...state.codec import encode_array
 from ..config.calendar import day_number
 from ..products import palette
@@ -92,7 +94,8 @@ def advance_day(station: Station, day: days.Day, evidence: Evidence) -> Advanced
     )
 
     skies = [ledger.layers(scene.owner)["sky"] for scene in passes if scene.coverage]
-    news = digest([view.hotspots, skies, [layers.get(name) for name in ("scars", "fires")]])
+    rows = sha256(msgspec.json.encode(hotspots))  # a geostationary day has very many
+    news = digest([rows, skies, [layers.get(name) for name in ("scars", "fires")]])
     whole = digest([news, summary, followed.static_sources])
     if followed.renamed:
         summary.renamed_fires = followed.renamed

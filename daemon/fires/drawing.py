@@ -56,9 +56,11 @@ def redraw(
     for index, drawn, area, centre in zip(
         indices, outlines, *_measure(outlines, grid), strict=True
     ):
-        fire = state.fires[index]
+        fire, stored = state.fires[index], shapely.to_wkb(drawn, hex=True)
+        if stored == fire.outline:
+            continue
         fire.growth_ha, fire.area_ha = round(max(area - fire.area_ha, 0), 1), round(area, 1)
-        fire.outline = shapely.to_wkb(drawn, hex=True)
+        fire.outline = stored
         fire.longitude, fire.latitude = (round(d, 4) for d in shape.lonlat_of(centre))
         fire.region = site.regions.commonest(held[index])
 

@@ -9,7 +9,6 @@ _STRONG_MW = 20  # in one pass; flares and mills seldom reach half of it
 _LONE_MW_PER_KM = 25  # a lone pixel must stand well clear of what its size can just detect
 _REPEATED_MW = 15  # in two passes together, or twice that if neither had a second pixel
 _MEMORY_DAYS = 3
-_HABIT_DAYS = 3  # a place that was hot on so many earlier days counts for a quarter
 _SPREAD_HA, _BLAZE_MW = 100, 200
 _SHORE_SCAR = 10  # pixels
 _GROWING, _SCAR = "growing", "burn scar"
@@ -23,7 +22,7 @@ def observe(fire: TrackedFire, rows: Rows, scenes: list[tuple[str, str]], idle_d
     measured = np.bincount(scene, np.nan_to_num(rows["frp"])).max()
     fire.frp = None if np.isnan(rows["frp"]).all() else round(float(measured), 1)
 
-    trust = rows["trust"] * np.where(rows["earlier_days"] >= _HABIT_DAYS, 0.25, 1)
+    trust = rows["trust"] * np.where(rows["habitual"], 0.25, 1)
     power, pixels = np.bincount(scene, rows["mw"] * trust), np.bincount(scene, trust > 0)
     strength = fire.strength
     if idle_days > _MEMORY_DAYS:

@@ -30,6 +30,7 @@ SIGHTING = np.dtype(
         ("doubt", "i8"),  # a position in DOUBTS
         ("trust", "f8"),
         ("earlier_days", "i8"),  # on which its place was hot
+        ("habitual", "?"),  # its place is often hot, and about this hot
         ("owner", "i8"),
     ]
 )

@@ -27,7 +27,7 @@ SOURCE = np.dtype(
     ]
 )
 WEAK_DAYS, STRONG_DAYS = 5, 10  # steady days that make a doubtful or an announced fire static
-_SPAN_DAYS = 7
+_SPAN_DAYS, _HABIT_DAYS = 7, 3
 _CROWD_KM, _MOST_PASSING = 4, 5  # a burn leaves many places that were hot for a day or two
 _FORGET_DAYS = 730
 _SURGE, _SURGE_MW = 5, 30  # times its usual power, and the least that is a surge
@@ -39,6 +39,7 @@ class Lesson:
 
     sources: Rows
     usual: Mask  # at a static source, and no stronger than that can be
+    habitual: Mask  # the same, at a place that was hot on a few earlier days
     earlier_days: Pixels
 
 
@@ -94,13 +95,14 @@ def learn(
     ripe = ~today["static"] & (today["steady"] >= WEAK_DAYS)
     ripe &= day - today["first"] + 1 >= _SPAN_DAYS
     if ripe.any():
-        passing = spatial.KDTree(points_of(sources[sources["days"] < 3]))
+        passing = spatial.KDTree(points_of(sources[sources["days"] < _HABIT_DAYS]))
         crowd = passing.query_ball_point(points_of(today[ripe]), _CROWD_KM, return_length=True)
         steady = today["steady"][ripe] >= days_needed(today[ripe])
         today["static"][ripe] = steady & (crowd <= _MOST_PASSING)
     sources[hot] = today
     usual = (today["static"] & ~surge)[which]
-    return Lesson(sources, usual[marked.size :], earlier_days[marked.size :])
+    habitual = (earlier_days >= _HABIT_DAYS) & ~surge[which]
+    return Lesson(sources, *(said[marked.size :] for said in (usual, habitual, earlier_days)))
 
 
 def _founded(rows: Rows, day: int) -> Rows:

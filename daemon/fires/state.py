@@ -11,11 +11,11 @@ from ...algorithms.arrays import Mask, Pixels
 from ...state.blobs import Blobs
 from ...state.codec import decode_json, encode_array, encode_json
 from ..geo.grid import Grid
-from ..records.fires import TrackedFire
+from ..records.fires import OUT, TrackedFire
 from ..records.plain import plain
 from . import rating
 from .places import PLACE, from_cells
-from .sightings import Rows
+from .sightings import Rows, groups
 from .sources import SOURCE
 
 
@@ -80,14 +80,20 @@ class FireState:
 
     def renamed_from(self, earlier: "FireState") -> dict[str, str]:
         """The ids of an earlier revision of this day that a late file has changed, old to new."""
-        ids, renamed = {fire.id for fire in self.fires}, {}
+        named, renamed = {fire.id: fire for fire in self.fires}, {}
         for now, then in ((self.static, earlier.static), (self.wild, earlier.wild)):
             _, ours, theirs = np.intersect1d(now.pixels, then.pixels, True, return_indices=True)
-            old, first = np.unique(then.owners[theirs], return_index=True)
-            for was, heir in zip(old, now.owners[ours[first]], strict=True):
-                if earlier.fires[was].id not in ids:
-                    renamed[earlier.fires[was].id] = self.fires[heir].id
+            for was, at in groups(then.owners[theirs]).items():
+                old = earlier.fires[was].id
+                holders = [self.fires[i].id for i in dict.fromkeys(now.owners[ours[at]].tolist())]
+                namesake = named.get(old)  # another new fire in its cell may have taken its id
+                if old not in holders and (namesake is None or _stands(namesake)):
+                    renamed[old] = holders[0]
         return renamed
+
+
+def _stands(fire: TrackedFire) -> bool:
+    return not fire.absorbed and fire.status != OUT
 
 
 def load_fires(content: bytes) -> list[TrackedFire]:

@@ -46,7 +46,8 @@ def track(
         (state.wild, ~is_static, scars),
         (state.static, is_static, scars[:0]),
     ):
-        hot = footprints(list(compress(evidence.hotspots, own)), grid)
+        spots = list(compress(evidence.hotspots, own))
+        hot = evidence.fire_pixels if own.all() else footprints(spots, grid)
         changed |= linker.claim(ground, hot, burned)
         rows["owner"][own] = ground.owners_of(rows["pixel"][own])
     for index in np.unique(state.static.owners).tolist():
@@ -91,7 +92,7 @@ def _sort_out_static(
     lesson = sources.learn(state.sources, rows, marked, evidence.day.toordinal(), needed)
     state.sources, rows["earlier_days"] = lesson.sources, lesson.earlier_days
     place = rows["longitude"], rows["latitude"]
-    rows["earlier_days"][overrule.never.hold(*place)] = 0
+    rows["habitual"] = lesson.habitual & ~overrule.never.hold(*place)
     is_static = overrule.applied(lesson.usual, *place)
     _demote(state, np.append(marked["pixel"], rows["pixel"][is_static]), site.grid, overrule)
     return is_static

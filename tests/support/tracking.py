@@ -18,8 +18,12 @@ from scarwatch.daemon.station.landmarks import landmarks_of
 from scarwatch.daemon.station.overrule import read_overrule
 from scarwatch.daemon.station.site import Site
 
+from .scenes import GRID
+
 FIRST, CENTRE = date(2019, 6, 1), (-119.4, 34.6)
 VIIRS, MODIS = 0.375, 1.0
+_BOUNDS = [*GRID.to_crs(0, GRID.height), *GRID.to_crs(GRID.width, 0)]
+TABLE_GRID = f'[grid]\ncrs = "EPSG:3978"\nbounds = {list(map(float, _BOUNDS))}\nresolution = 1000\n'
 
 
 def spot(east=0.0, north=0.0, frp=1.5, km=VIIRS, hour=14, **facts):

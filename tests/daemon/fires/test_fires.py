@@ -1,11 +1,16 @@
 import numpy as np
 import pytest
 
+from scarwatch.daemon.records.fires import Fire
+from scarwatch.state import ledger
+from scarwatch.state.codec import decode_json, encode_json
 from support import scenes
 from support.scenes import CHAR, CLOUD, FLAME, bands, mosaic, spreading
 
 A, B, BETWEEN = np.s_[10:13, 5:8], np.s_[10:13, 16:19], np.s_[10:13, 8:16]
 ALL = np.s_[:, :]
+FORMAT_1 = (*Fire.__struct_fields__[:16], "absorbed", "empty_looks", "outline", "history")
+NEW_LAYERS = ("static_owners", "fire_places", "heat")
 
 
 def play(station, *days, first=0):
@@ -73,3 +78,21 @@ def test_a_blaze_over_an_old_flare_is_a_new_fire(station):
     (flare,), (blaze,) = station.fires(7), station.fires(8)
     assert (flare["status"], flare["view"]) == ("quiet", "tables only")
     assert (blaze["status"], blaze["merged"][0]["id"]) == ("new", flare["id"])
+
+
+def test_a_fire_of_format_1_carries_on_and_is_not_announced_again(station):
+    play(station, [], [(A, FLAME), (np.s_[30:33, 30:33], FLAME)], [(A, CHAR)])
+    areas = {fire["id"]: fire["area_ha"] for fire in station.fires(2)}
+    with ledger.writing(station.state) as state:
+        layers = state.layers(owner := f"day/{scenes.day(2)}")
+        old = [
+            {key: f[key] for key in FORMAT_1} for f in decode_json(state.read_layer(owner, "fires"))
+        ]
+        layers["fires"] = state.blobs.put(encode_json(old))
+        state.set_layers(owner, {k: v for k, v in layers.items() if k not in NEW_LAYERS})
+    play(station, [(A, CHAR), (np.s_[10:13, 8:10], FLAME)], first=3)
+    grown, other = station.fires(3)
+    assert (station.summary(3)["announced"], grown["announced_on"]) == ([], "2019-06-02")
+    assert grown["area_ha"] == pytest.approx(areas[grown["id"]] * 15 / 9, rel=0.01)
+    assert other["area_ha"] == areas[other["id"]]
+    assert (other["growth_ha"], other["rating"]) == (0, "likely")

@@ -105,3 +105,16 @@ def test_the_older_of_two_fires_keeps_its_id_even_if_it_had_died_down():
     merged = run.day(*patch(1, 0, 5, 0, frp=20))[0]
     assert (merged.id, [m.id for m in merged.merged]) == (older.id, [younger.id])
     assert [name for _, name in run.announced] == [older.id, younger.id]
+
+
+def test_a_place_that_has_smouldered_for_days_is_announced_when_it_flares():
+    run = Tracked()
+    run.days(4, spot())
+    assert run.day(spot(frp=40))[0].rating == "likely"
+
+
+def test_a_later_pass_that_takes_a_new_fires_id_for_another_is_reported():
+    morning, evening = Tracked(), Tracked()
+    (first,) = morning.day(spot(5, 3, frp=80, hour=2))
+    evening.day(spot(5, 3, frp=80, hour=2), spot(5, 12, frp=80))
+    assert evening.state.renamed_from(morning.state) == {first.id: f"{first.id}-2"}

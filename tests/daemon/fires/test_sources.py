@@ -10,7 +10,7 @@ from scarwatch.daemon.season.job import map_due_seasons
 from scarwatch.daemon.station import open_station
 from scarwatch.daemon.station.overrule import read_overrule
 from support import scenes
-from support.tracking import Tracked, patch, spot
+from support.tracking import TABLE_GRID, Tracked, patch, spot
 
 
 def flaring(run, nights, frp=1.5):
@@ -96,19 +96,10 @@ def listed(station, number):
     return [feature["properties"] for feature in json.loads(content)["features"]]
 
 
-GRID = "[grid]\ncrs = {!r}\nbounds = {}\nresolution = 1000\n".format(
-    "EPSG:3978",
-    [
-        *map(float, scenes.GRID.to_crs(0, scenes.GRID.height)),
-        *map(float, scenes.GRID.to_crs(scenes.GRID.width, 0)),
-    ],
-)
-
-
 def test_sources_carry_to_the_next_season_in_whichever_order_the_files_come(new_station):
     last_year, results = (date(2020, 3, 30) - scenes.day(0)).days, []
     for order in (1, -1):
-        station = new_station(f"order{order}", settings=GRID)
+        station = new_station(f"order{order}", settings=TABLE_GRID)
         paths = [table(station, "a.csv", [last_year], 2), table(station, "b.csv", [last_year + 3])]
         for path in paths[::order]:
             station.process(path)
@@ -120,7 +111,7 @@ def test_sources_carry_to_the_next_season_in_whichever_order_the_files_come(new_
 
 
 def test_sources_outlive_their_season_and_a_rebuild(new_station):
-    station = new_station(settings=f"{GRID}[retention]\nseasons = 2")
+    station = new_station(settings=f"{TABLE_GRID}[retention]\nseasons = 2")
     station.process(table(station, "a.csv", [0], 2))
     station.process(scenes.firms(station.inbox / "b.csv", (365, 30, 30)))
     station.process(path := table(station, "c.csv", [700]))
