@@ -38,8 +38,7 @@ def commit_day(station: Station, result: Advanced) -> None:
                 published=False,
                 headline=plain(recast(summary, DayHeadline)),
             )
-            backlog = name < (ledger.meta("backlog_until") or "")
-            record_revision(station, product, files, result.view.fires, announce=not backlog)
+            record_revision(station, product, files, result.view.fires)
             if summary.in_season:
                 seasons.changed(ledger, day.season)
             if day.sealed:

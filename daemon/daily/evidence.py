@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import compress
 from pathlib import PurePath
 
 import numpy as np
@@ -11,10 +12,11 @@ from ...algorithms.sky import MISSING, SNOW
 from ...state import days, inputs
 from ...state.blobs import Blobs
 from ..records.evidence import CLOUD, FIRE, NOT_OBSERVED, Evidence
-from ..records.hotspots import Hotspot, count_once, decode_hotspots, footprints, in_order
+from ..records.hotspots import Hotspot, count_once, decode_hotspots, footprints, in_order, positions
 from ..records.passes import InputFile, PassFacts
 from ..records.plain import recast
 from ..station import Station
+from ..station.overrule import Areas, overrule_of
 from ..station.site import Site
 from .joining import Joined, StoredPass, join
 
@@ -45,9 +47,9 @@ def gather_day(station: Station, day: days.Day) -> Evidence:
         with ledger.transaction():
             ledger.set_layers(day.view_owner, layers)
     # A day whose only pass a correction has moved off the grid must say that nothing was seen.
-    return gather(
-        day.day, passes if passes or tables else every, tables, station.site, blobs, joined
-    )
+    scenes, site = passes if passes or tables else every, station.site
+    never_static = overrule_of(site, station.config.fires).never
+    return gather(day.day, scenes, tables, site, blobs, joined, never_static)
 
 
 def gather(
@@ -57,6 +59,7 @@ def gather(
     site: Site,
     blobs: Blobs,
     joined: Joined | None = None,
+    never_static: Areas | None = None,
 ) -> Evidence:
     covering = [scene for scene in passes if not scene.facts.misses_grid]
     joined = joined or join(covering, site.grid.shape, blobs)[0]
@@ -65,7 +68,11 @@ def gather(
     found += [
         row for scene in passes for row in decode_hotspots(blobs.get(scene.layers["hotspots"]))
     ]
-    moving = [row for row in found if not row.static]
+    moving, marked = ([row for row in found if row.static == static] for static in (False, True))
+    if never_static and marked:
+        overruled = never_static.hold(*positions(marked))
+        moving += compress(marked, overruled)
+        marked = list(compress(marked, ~overruled))
     hotspots = in_order(site.not_excluded(moving))
     fire_pixels = footprints(hotspots, site.grid)
 
@@ -85,7 +92,7 @@ def gather(
         look=joined.look if joined else None,
         passes=[scene.facts for scene in passes],
         tables=[InputFile(PurePath(name).name, tables[name].sha256) for name in used],
-        marked_static=in_order(site.not_excluded([row for row in found if row.static])),
+        marked_static=in_order(site.not_excluded(marked)),
         left_out={
             "static_sources": len(found) - len(moving),
             "exclusion_areas": len(moving) - len(hotspots),

@@ -82,10 +82,7 @@ def make_season_map(station: Station, season: int) -> products.Product:
                 published=False,
                 headline=plain(recast(summary, SeasonHeadline)),
             )
-            newest = days.newest(ledger)
-            # A first start on an archive maps every season in it, but sends only the latest.
-            backlog = ledger.meta("backlog_until") and newest and season < newest.season
-            record_revision(station, product, files, announce=not backlog)
+            record_revision(station, product, files)
         if over:
             seasons.mapped(ledger, season)
     publish(station)

@@ -92,4 +92,7 @@ class Landmarks:
 @lru_cache(maxsize=2)
 def landmarks_of(site: Site) -> Landmarks:
     """Read once for a configuration, so that a file being edited cannot fail a day."""
-    return Landmarks(site, read_assets(site.settings.assets))
+    landmarks = Landmarks(site, read_assets(site.settings.assets))
+    if site.settings.places:
+        _ = landmarks.towns, landmarks.digest
+    return landmarks

@@ -7,12 +7,18 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
+import structlog
+
 from ...state import cleanup, days, ledger
 from ..clock import Clock
 from ..config import Config
 from ..errors import ConfigError, ScarwatchError
 from ..geo.grid import Grid
+from .landmarks import landmarks_of, read_assets
+from .overrule import overrule_of, read_overrule
 from .site import Site, read_regions
+
+log = structlog.get_logger()
 
 
 @dataclass
@@ -58,6 +64,13 @@ class Station:
         if self.grid:
             _ = self.site.cover, self.site.exclusions
             regions = dict.fromkeys(self.site.regions.names)
+            landmarks_of(self.site)
+            overrule_of(self.site, self.config.fires)
+            for note in self.site.notes:
+                log.warning(note)
+        else:
+            read_assets(settings.assets)
+            read_overrule(self.config.fires)
         for agency in self.config.agency:
             if agency.region and agency.region not in regions:
                 raise ConfigError(

@@ -124,3 +124,13 @@ def test_sources_outlive_their_season_and_a_rebuild(new_station):
         station.command("rebuild", season, path)
     assert station.meaning() == before
     assert station.fires(700)[0]["rating"] == "static"
+
+
+def test_never_static_brings_back_a_providers_row_and_a_bad_file_is_refused(new_station):
+    station = new_station(settings=f'{TABLE_GRID}[fires]\nnever_static = "peat.geojson"')
+    path = scenes.firms(station.inbox / "a.csv", (0, 11, 11, 2), (0, 30, 30, 2))
+    assert "`fires.never_static`" in station.process(path, code=2).err
+    scenes.polygons(station.folder / "peat.geojson", {"bog": (8, 8, 14, 14)})
+    station.process(path)
+    assert [fire["rating"] for fire in station.fires(0)] == ["doubtful"]
+    assert station.summary(0)["left_out"]["static_sources"] == len(listed(station, 0)) == 1
