@@ -14,8 +14,10 @@ from hypothesis import HealthCheck, settings
 pytest.register_assert_rewrite("support")
 
 from scarwatch.daemon.cli import main  # noqa: E402
+from scarwatch.daemon.monitoring.logs import configure_logging  # noqa: E402
 from support.stations import TestStation  # noqa: E402
 
+configure_logging(brief=True)  # else a service on a thread would log into a command's output
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -14,7 +14,7 @@ from ..geo.grid import Grid
 
 BLOCK = 512
 _TILE_OFFSETS, _TILE_BYTE_COUNTS, _LONG = 324, 325, 4  # TIFF 6.0
-_OPTIONS = {"blocksize": BLOCK, "overviews": "FORCE_USE_EXISTING", "sparse_ok": 1, "bigtiff": "NO"}
+_OPTIONS = {"overviews": "FORCE_USE_EXISTING", "sparse_ok": "YES", "bigtiff": "NO"}
 Shape = tuple[int, ...]  # bands, rows, columns
 
 
@@ -40,7 +40,9 @@ def empty_cog(
             _add(overview, "SourceBand", band.get("band"))
 
     with MemoryFile(ElementTree.tostring(root), ext=".vrt") as source, MemoryFile() as target:
-        rasterio.shutil.copy(source.name, target.name, driver="COG", compress=codec, **_OPTIONS)
+        rasterio.shutil.copy(
+            source.name, target.name, driver="COG", blocksize=BLOCK, compress=codec, **_OPTIONS
+        )
         return bytes(target.getbuffer())
 
 

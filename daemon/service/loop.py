@@ -31,7 +31,7 @@ from ..ingest.watch import DropFolder, Scan
 from ..monitoring.health import Health, notify_systemd, watchdog_seconds
 from ..monitoring.passes import check_passes
 from ..products import archive
-from ..products.revisions import republish_missing
+from ..products.revisions import publish, republish_missing
 from ..season.job import map_due_seasons
 from ..station import Station, open_station
 from ..text import path_text
@@ -179,6 +179,7 @@ class Service:
 
     def _start_up(self) -> bool:
         republish_missing(self._station)
+        publish(self._station)
         archive.note_start(self._station)
         return True
 
