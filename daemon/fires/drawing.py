@@ -51,7 +51,7 @@ def redraw(
             pixels = pixels if pixels.size else held[index]
             parts.append(outline(shape.closed(pixels, grid, element), grid.width))
         outlines.append(parts[0] if len(parts) == 1 else shapely.union_all(parts))
-    state.places = state.places[needed]
+    state.places, outlines = state.places[needed], _short_of_the_limb(outlines, grid)
 
     for index, drawn, area, centre in zip(
         indices, outlines, *_measure(outlines, grid), strict=True
@@ -78,6 +78,16 @@ def draw_fronts(fires: list[TrackedFire], sightings: Sightings, grid: Grid) -> N
         front = perimeter.active_front(edge, _on(plane, rows), rows["km"])
         moved = _moved(front, np.linalg.inv(plane))
         fire.front = "" if front.is_empty else shapely.to_wkb(moved, hex=True)
+
+
+def _short_of_the_limb(outlines: list[Geometry], grid: Grid) -> list[Geometry]:
+    """A geostationary grid looks past the Earth, where a corner has no longitude."""
+    corners, owner = shapely.get_coordinates(np.array(outlines, object), return_index=True)
+    for index in np.unique(owner[np.isnan(grid.to_lonlat(*corners.T)[0])]).tolist():
+        dense = shapely.get_coordinates(shapely.segmentize(outlines[index], 0.05))
+        on_earth = dense[np.isfinite(grid.to_lonlat(*dense.T)[0])]
+        outlines[index] = shapely.convex_hull(shapely.multipoints(on_earth))
+    return outlines
 
 
 def _planes(pixels: Pixels, grid: Grid) -> Floats:

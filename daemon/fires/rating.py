@@ -16,6 +16,8 @@ _GROWING, _SCAR = "growing", "burn scar"
 
 def observe(fire: TrackedFire, rows: Rows, scenes: list[tuple[str, str]], idle_days: int) -> None:
     """Take in a fire's hotspots of one day, once its perimeter is drawn."""
+    if not rows["twin"].all():
+        rows = rows[~rows["twin"]]
     numbers, scene = np.unique(rows["scene"], return_inverse=True)
     fire.first_time = fire.first_time or scenes[numbers[0]][0]
     fire.last_time, fire.satellite = scenes[numbers[-1]]

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import spatial
 
 from ...algorithms.arrays import Mask, Pixels
 from ..geo.grid import Floats, earth_centred_km
@@ -24,6 +25,7 @@ SIGHTING = np.dtype(
         ("km", "f8"),  # the side of its footprint
         ("cell", "?"),  # its footprint is a cell of the station's grid
         ("scene", "i8"),
+        ("twin", "?"),  # its pass has a stronger row of the same ground, so it adds no power
         ("night", "?"),
         ("frp", "f8"),  # NaN where none was measured
         ("mw", "f8"),  # `frp`, or else the least that such a pixel can show
@@ -38,6 +40,7 @@ DOUBTS = ("", "low confidence", "beside water by day", "on farmland", "in a town
 _LOW, _SHORE = 1, 2
 _COVER_DOUBTS = {"Cropland": 3, "Cropland mosaic": 3, "Urban": 4, "Barren": 5}
 _TRUST = {"l": 0.25, "n": 1.0, "h": 1.5}
+_TWIN_KM = 0.075
 _DETECTORS = ("CFDA", "IGBP", "ROBUST")
 _FAINTEST_MW_PER_KM2, _FAINTEST_MW = 8, 2
 
@@ -71,6 +74,9 @@ class Sightings:
         faintest = np.clip(_FAINTEST_MW_PER_KM2 * rows["km"] ** 2, _FAINTEST_MW, 40)
         rows["mw"] = np.where(np.isnan(rows["frp"]), faintest, rows["frp"])
         _weigh(rows, hotspots, site, simulated)
+        rows["twin"] = twins = _twins(rows)
+        for name in ("frp", "mw"):
+            rows[name][twins] *= 0
         return cls(rows, scenes)
 
 
@@ -83,6 +89,16 @@ def groups(labels: Pixels) -> dict[int, Pixels]:
     order = np.argsort(labels, kind="stable")
     starts = np.flatnonzero(np.diff(labels[order], prepend=-1))
     return dict(zip(labels[order][starts].tolist(), np.split(order, starts)[1:], strict=True))
+
+
+def _twins(rows: Rows) -> Mask:
+    """Scans overlap, and providers reprocess a pass, so one pixel can come twice."""
+    points = np.column_stack([points_of(rows), rows["scene"]])
+    pairs = spatial.KDTree(points, balanced_tree=False).query_pairs(_TWIN_KM, output_type="ndarray")
+    a, b = pairs[rows["km"][pairs].min(axis=1) > 3 * _TWIN_KM].T
+    twins = np.zeros(rows.size, bool)
+    twins[np.where(rows["mw"][a] < rows["mw"][b], a, b)] = True
+    return twins
 
 
 def _level(confidence: str) -> str:

@@ -37,10 +37,12 @@ def patch(west, south, east, north, step=VIIRS, **facts):
 
 
 class Tracked:
-    def __init__(self, centre=CENTRE, resolution=1000, station=None, **settings):
+    def __init__(self, centre=CENTRE, resolution=1000, station=None, grid=None, **settings):
         self.centre, self.crs = centre, f"+proj=laea +lon_0={centre[0]} +lat_0={centre[1]}"
         bounds = (-60_000, -60_000, 60_000, 60_000)
-        grid = Grid.configured(GridSettings(crs=self.crs, bounds=bounds, resolution=resolution))
+        grid = Grid.configured(
+            grid or GridSettings(crs=self.crs, bounds=bounds, resolution=resolution)
+        )
         folders = StationSettings(drop="/d", state="/s", products="/p", **station or {})
         self.site, self.settings = Site(folders, grid), FireSettings(**settings)
         self.state, self.date, self.announced = FireState(), FIRST - timedelta(1), []

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import shapely
 
+from scarwatch.daemon.config.reading import GridSettings
 from scarwatch.daemon.fires import published
 from support.tracking import MODIS, VIIRS, Tracked, patch, spot
 
@@ -98,3 +99,13 @@ def test_the_state_keeps_distinct_places_and_thins_a_burns_inside():
     assert run.state.places.size < 800
     (after,) = run.days(3, spot(5, 5))
     assert after.area_ha == pytest.approx(before.area_ha, rel=0.01)
+
+
+def test_a_fire_at_the_limb_of_a_geostationary_grid_stays_on_the_earth():
+    crs, bounds = "+proj=geos +h=35786023 +lon_0=-137", (5_300_000, -50_000, 5_500_000, 50_000)
+    run = Tracked((-57.5, 0.0), grid=GridSettings(crs=crs, bounds=bounds, resolution=2000))
+    (fire,) = run.day(spot(km=2.0, frp=500))
+    assert run.perimeter().distance(shapely.Point(0, 0)) < 50
+    assert np.isfinite([fire.area_ha, fire.longitude]).all()
+    for front in published.fronts(run.state.fires, run.site.grid):
+        assert np.isfinite(shapely.get_coordinates(front.shape)).all()

@@ -12,6 +12,7 @@ from support.tracking import MODIS, Tracked, patch, spot
         ([spot(frp=85, confidence="h")], "likely", "1 pass, 1 pixel, 85 MW, high confidence"),
         ([spot(frp=12), spot(0.4, frp=12)], "likely", "1 pass, 2 pixels, 24 MW"),
         ([spot(frp=60, km=MODIS, confidence="12")], "doubtful", "one pixel, 60 MW, low confidence"),
+        ([spot(frp=11), spot(0.02, frp=12)], "doubtful", "one weak pixel, 12 MW"),
         ([spot(frp=45, km=2.0)], "doubtful", "one pixel, 45 MW"),
         ([spot(frp=9, hour=2), spot(frp=4), spot(0.4, frp=4)], "likely", "2 passes, 9.0 MW"),
         ([spot(frp=9, hour=2), spot(frp=9)], "doubtful", "one weak pixel, 9.0 MW, 2 passes"),
