@@ -19,7 +19,7 @@ from .forms import PACKED, SHAPEFILE_PARTS, WORKBOOKS, Form, form_of
 
 _MOST_MEMBERS, _DEEPEST = 5000, 3
 _DAMAGE = (
-    *(zipfile.BadZipFile, tarfile.TarError, gzip.BadGzipFile, lzma.LZMAError, zlib.error),
+    *(zipfile.BadZipFile, tarfile.TarError, OSError, lzma.LZMAError, zlib.error),
     *(EOFError, UnicodeError),
 )
 
@@ -63,6 +63,8 @@ class _Unpacker:
         try:
             unpacked = self._unpack(member)
         except _DAMAGE as error:
+            if isinstance(error, OSError) and error.errno:  # the disk's fault, not the file's
+                raise
             raise InputError(
                 f"{member.label}: is {member.form} that is truncated or corrupt ({error}). Send "
                 "it again"

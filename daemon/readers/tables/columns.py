@@ -65,7 +65,7 @@ def _standard(columns: list[str]) -> dict[str, str]:
     return own
 
 
-def provider_of(sheet: Sheet) -> Provider:
+def provider_of(sheet: Sheet) -> Provider | None:
     if sheet.granule:
         return Provider("AFMOD" if sheet.granule.m_band else "AFIMG")
     own = _standard(sheet.columns)
@@ -74,10 +74,14 @@ def provider_of(sheet: Sheet) -> Provider:
             return provider
     if sheet.unit == "feature" and not sheet.fault and not any(sheet.rows()):
         return Provider("Other")  # an empty list has no columns to show
+    return None
+
+
+def no_provider(sheet: Sheet) -> InputError:
     if sheet.fault:
-        raise InputError(f"{sheet.member.label}: {sheet.fault}")
+        return InputError(f"{sheet.member.label}: {sheet.fault}")
     known = ", ".join(dict.fromkeys(p.name for p in _PROVIDERS if p.name != "Other"))
-    raise InputError(
+    return InputError(
         f"{sheet.member.label}: has no column acq_date, nor the time column of another provider "
         f"that is read ({known}). Its columns are {listed(sheet.columns, 20)}. Give the time in "
         "UTC as `acq_date` and `acq_time`, or as `datetime`"

@@ -15,7 +15,7 @@ from ...geo.grid import Grid
 from ...geo.local_grids import around_points
 from ...records.hotspots import Hotspot, positions
 from ...text import listed
-from .columns import granule_time, provider_of, read_rows
+from .columns import granule_time, no_provider, provider_of, read_rows
 from .copies import Row, counted_once
 from .forms import refusal
 from .sheets import Sheet, sheets
@@ -74,7 +74,12 @@ def _table(path: Path, found: list[Sheet], unread: list[Member], settings: Input
     rows, providers, times, faults = list[Row](), [], set(), []
     left_out = [f"{sheet.member.label}: {sheet.note}." for sheet in found if sheet.note]
     for sheet in found:
-        providers.append(provider := provider_of(sheet))
+        if (provider := provider_of(sheet)) is None:
+            if any(map(provider_of, found)) and not any(sheet.rows()):
+                unread.append(sheet.member)  # a description of the columns, say
+                continue
+            raise no_provider(sheet)
+        providers.append(provider)
         own = list(read_rows(sheet, provider, settings.date_order))
         if fault := _shortfall(sheet, len(own), provider.time):
             if not own:  # it would pass for a report of no fire

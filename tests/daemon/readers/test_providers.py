@@ -79,6 +79,7 @@ FORMS = {
     "xz": lambda _: lzma.compress(FIRMS),
     "tar.gz": lambda _: tarred({"../fires.csv": FIRMS}),
     "zip with a readme": lambda _: zipped({"Readme.txt": "latitude, longitude", "f.csv": FIRMS}),
+    "zip with notes": lambda _: zipped({"about.txt": "latitude, longitude", "f.csv": FIRMS}),
     "zip of archive and NRT": lambda _: zipped(
         {"archive.csv": FIRMS.rsplit(b"55.88", 1)[0], "nrt.csv": FIRMS, "__MACOSX/._nrt.csv": "x"}
     ),
@@ -129,6 +130,7 @@ def test_a_balloon_gives_its_fields_and_footprints_are_not_hotspots(tmp_path):
         ("<!DOCTYPE html><title>Log in</title>", 'a web page .it begins "Log in"'),
         (gzip.compress(b"Invalid API call."), "error message"),
         (gzip.compress(FIRMS)[:-20], "a gzip file that is truncated"),
+        (bz2.compress(FIRMS)[:20] + bytes(200), "a bzip2 file that is truncated or corrupt"),
         (zipped({"f.csv": FIRMS})[:-30], "a ZIP archive that is truncated"),
         (zipped({"a.pdf": "%PDF-1", "b.tif": "II*\0"}), "but a.pdf, b.tif. Send imagery unpacked"),
         (json.dumps(RECORDS)[:-9], "is JSON that cannot be read"),
@@ -139,7 +141,7 @@ def test_a_balloon_gives_its_fields_and_footprints_are_not_hotspots(tmp_path):
         ("lat,lon,when\n1,2,3", "INPE, DEA.*Its columns are latitude, longitude, when"),
         (zipped({"f.csv": FIRMS.replace(b"55.88", b"x")}), "f.csv, line 3: 'x' is not a number"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_a_refusal_speaks_of_the_files_own_form(tmp_path, content, message):
     with pytest.raises(InputError, match=message) as refusal:
