@@ -98,6 +98,10 @@ def _features(member: Member, layer: Layer, only_polygons: bool) -> Features:
     shapes, notes = layer.shapes, [f"{member.label}: {layer.fault}."] * bool(layer.fault)
     if only_polygons:
         shapes = np.fromiter(map(_polygons_of, shapes), object)
+    points, owners = shapely.get_coordinates(shapes, return_index=True)
+    shapes[owners[~np.isfinite(points).all(axis=1)]] = None
+    if member.form in (Form.JSON, Form.TEXT) and _is_of_unknown_encoding(member, layer):
+        notes.append(f"{member.label}: is not UTF-8, so its names were read as Windows-1252.")
     broken = shapely.is_geometry(shapes) & ~shapely.is_valid(shapes)
     shapes = valid(shapes)
     keep = shapely.is_geometry(shapes) & ~shapely.is_empty(shapes)
@@ -112,6 +116,11 @@ def _features(member: Member, layer: Layer, only_polygons: bool) -> Features:
     moved = in_lonlat(member, shapes[keep], layer.crs, notes)
     fields = {name: values[keep] for name, values in layer.fields.items()}
     return Features(moved, fields, int((broken & keep).sum()), tuple(notes))
+
+
+def _is_of_unknown_encoding(member: Member, layer: Layer) -> bool:
+    texts = (value for values in layer.fields.values() for value in values if type(value) is str)
+    return not all(map(str.isascii, texts)) and not decode(member.path.read_bytes(), "replace")[1]
 
 
 def _polygons_of(shape: shapely.Geometry | None) -> shapely.Geometry | None:

@@ -92,7 +92,7 @@ def form_of(path: Path) -> Form:
     text = decode(start, "replace")[0].strip().rstrip("\x1a")
     opening = (text.rstrip("\0") if "," in text else text)[:4096]  # a copy may end in zeros
     controls, plain = (len(re.findall(kind, opening)) for kind in (r"[\0-\x08\x0e-\x1d]", "[ -~]"))
-    is_text = controls <= len(opening) // 100 and plain >= len(opening) // 3
+    is_text = controls <= 2 + len(opening) // 100 and plain >= len(opening) // 3
     return _text_form(text) if is_text else Form.UNKNOWN
 
 

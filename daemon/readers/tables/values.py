@@ -50,6 +50,9 @@ def _spelled_out(text: str) -> str:
     """Dates with no separators, and the counts since 1970 that web services give, in ISO 8601."""
     if match := re.fullmatch(r"((?:19|20)\d{6})[T_ ]?(\d\d)(\d\d)(\d\d)?Z?", text):
         return f"{match[1]} {match[2]}:{match[3]}:{match[4] or '00'}"
+    if re.fullmatch(r"[2-6]\d{4}[.,]\d*[1-9]\d*", text):  # a spreadsheet's days and their fraction
+        since = timedelta(seconds=round(86400 * float(text.replace(",", "."))))
+        return (datetime.combine(SPREADSHEET_EPOCH, time(), UTC) + since).isoformat()
     if re.fullmatch(r"\d{9,10}|\d{12,13}", text):
         seconds = int(text) // (1000 if len(text) > 10 else 1)
         return datetime.fromtimestamp(seconds, UTC).isoformat()
@@ -60,8 +63,8 @@ def _day(text: str, order: str | None) -> tuple[date, str]:
     try:
         if re.fullmatch(r"(19|20)\d\d[0-3]\d\d", text):
             return date(int(text[:4]), 1, 1) + timedelta(int(text[4:]) - 1), ""
-        if re.fullmatch(r"[2-6]\d{4}", text):
-            return SPREADSHEET_EPOCH + timedelta(int(text)), ""
+        if re.fullmatch(r"[2-6]\d{4}([.,]0+)?", text):
+            return SPREADSHEET_EPOCH + timedelta(int(text[:5])), ""
         if match := _MONTH_NAME.match(text):
             form = "%d %b %Y" if len(match[3]) == 4 else "%d %b %y"
             named = datetime.strptime(" ".join(match.groups()), form).replace(tzinfo=UTC)

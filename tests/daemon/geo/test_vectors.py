@@ -81,7 +81,8 @@ def write(tmp_path, content):
 @pytest.mark.parametrize("form", FORMS)
 def test_polygons_are_read_in_any_usual_encoding_and_container(tmp_path, form):
     found = read_polygons(write(tmp_path, FORMS[form](tmp_path)))
-    assert (list(found.field("name")), found.notes) == (NAMES, ())
+    assert list(found.field("name")) == NAMES
+    assert ["not UTF-8" in note for note in found.notes] == [True] * (form == "Windows-1252")
     assert shapely.bounds(found.shapes) == pytest.approx(shapely.bounds(BOXES))
 
 

@@ -54,8 +54,11 @@ def parse(tmp_path, content, **settings):
         "lat,lon,rep_date,source,sensor,satellite,frp\n"
         "55.98,-122.74,2019-01-13 05:41:00,NASA,MODIS,Terra,53.3\n"
         "55.25,-111.77,2019/01/02T19:10:00Z,NASA,MODIS,Aqua,1069.5\n",
+        "lat,lon,datetime,satellite,frp\n"
+        "55.98,-122.74,43478.2368055556,Terra,53.3\n"
+        "55.25,-111.77,1546456200000,Aqua,1069.5\n",
     ],
-    ids=range(17),
+    ids=range(18),
 )
 def test_a_table_is_read_however_it_was_saved(tmp_path, content):
     assert parse(tmp_path, content) == EXPECTED
