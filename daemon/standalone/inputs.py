@@ -9,7 +9,7 @@ from ..config import Config
 from ..errors import InputError
 from ..geo.grid import Grid
 from ..geo.placing import grid_for_swaths
-from ..ingest.watch import data_files
+from ..ingest.folders import data_files, is_sidecar
 from ..readers.headers import Header, NoSceneError, read_header
 from ..readers.imagery import sources
 from ..readers.names import Stamp
@@ -21,11 +21,11 @@ def expand(paths: list[Path], config: Config) -> list[Path]:
     found = []
     for path in (path.absolute() for path in paths):
         if path.is_dir():
-            inside = [file for file in data_files(path, config.input.ignore) if file.is_file()]
+            inside = list(data_files(path, config.input.ignore))
             if not inside:
                 raise InputError(f"{path}: holds no files. Check the path")
             found += inside
-        elif path.suffix != ".hdr" or len(paths) == 1:  # an ENVI header comes with its data
+        elif len(paths) == 1 or not is_sidecar(path):
             found.append(path)
     return list(dict.fromkeys(found))
 
@@ -49,16 +49,16 @@ def read_inputs(
 
 
 def _headers(paths: list[Path], config: Config) -> list[Header]:
-    headers, others = [], []
+    headers, others = [], {}
     for path in paths:
         try:
             headers.append(read_header(path, config))
         except NoSceneError as error:
-            others.append(error)
-    if others and not headers:
-        raise others[0]
-    for other in others:
-        print(f"passed over: {other}", file=sys.stderr)
+            others[path] = error
+    for path, other in others.items():
+        if not headers:
+            raise other
+        print(f"{path}: passed over, as a Level 2 product", file=sys.stderr)
     return headers
 
 

@@ -68,7 +68,8 @@ def _numbered(labels: Sequence[str]) -> tuple[str, str]:
     for words in map(_words, labels):
         found = [match for word in words if (match := _NUMBERED.fullmatch(word))]
         best = next((match for match in found if match[1]), None)
-        if not best and (spelled := next(filter(_SPELLED.fullmatch, words), None)):
+        spelled = next(filter(_SPELLED.fullmatch, words), "")
+        if not best and spelled and not (found and len(spelled) == 2):  # "s2" may be a site's name
             return "spelled", spelled
         if best := best or (found[-1] if found else None):
             prefix = "abi" if re.fullmatch(r"c\d\d", best[0]) else best[1] or ""
@@ -125,14 +126,16 @@ def sensor_of(layers: Sequence[Layer], satellite: str, settings: Input) -> Senso
             return Sensor(name)
     if names & {"21", "22", "31", "32"}:
         return Sensor("modis")
+    if names & {"3a", "3b"}:
+        return Sensor("avhrr")
+    if names == set("12345"):  # the roles, merely counted
+        return None
     for name, facts in SENSORS.items():
         if re.fullmatch(facts.satellites, satellite):
             return Sensor(name)
     if any(prefix == "abi" and int(name) > 5 for prefix, name in numbered):
         return Sensor("abi")
-    if ("b", "7") in numbered and names & {"13", "14"}:
-        return Sensor("ahi")
-    return Sensor("avhrr") if names & {"3a", "3b"} else None
+    return Sensor("ahi") if ("b", "7") in numbered and names & {"13", "14"} else None
 
 
 def mir_of(sensor: Sensor | None, t3: Match | None) -> Mir | None:

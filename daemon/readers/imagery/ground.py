@@ -14,11 +14,11 @@ from ...geo.swath import Geometry
 def cover_under(geometry: Geometry, station: StationSettings, grid: Grid) -> LandCover:
     """`grid` is the station's, whose cover is at hand for a scene that shares it."""
     if isinstance(geometry, Grid):
-        return land_cover(station, grid if geometry.matches(grid) else geometry)
+        return land_cover(station, grid if geometry.matches(grid) else geometry, must_overlap=False)
     if station.landcover is None:  # unknown everywhere, so only the shape matters
         return land_cover(station, replace(grid, height=geometry.shape[0], width=geometry.shape[1]))
     around = grid_for_swaths([geometry.outline])
-    cover = land_cover(station, around)
+    cover = land_cover(station, around, must_overlap=False)
     columns, rows = (
         np.nan_to_num(values, copy=False).clip(0, size - 1).astype(np.int32)
         for values, size in zip(geometry.on(around), (around.width, around.height), strict=True)

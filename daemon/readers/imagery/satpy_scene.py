@@ -27,7 +27,7 @@ def require_satpy(file: RawFile) -> None:
     if find_spec("satpy") is None:
         raise InputError(
             f"{file.path}: is {file.form.title}, which needs the satpy extra. Install it with "
-            "`pip install 'scarwatch[satpy]'`"
+            "`pip install 'scarwatch[satpy]'`, and send the files again"
         )
 
 

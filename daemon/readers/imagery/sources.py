@@ -103,11 +103,10 @@ class Source:
         place = self.own_grid or self.extent(settings)
         return place if isinstance(place, Grid) else grid_for_swaths([place])
 
-    def key(self, zone: tzinfo, grid: Grid | None = None) -> str:
+    def key(self, zone: tzinfo, grid: Grid) -> str:
         """The same for every version of a pass. `grid` is the station's."""
         clock = f"{self.moment:%H%M%S}".removesuffix("00") if self.moment else ""
-        place = self._place(grid) if grid else self.rough_place
-        return f"{self.day(zone)}/{clock}/{self.satellite}/{place}"
+        return f"{self.day(zone)}/{clock}/{self.satellite}/{self._place(grid)}"
 
     @property
     def rough_place(self) -> str:

@@ -93,6 +93,10 @@ FORMS = {
     "avhrr set": lambda f: channel_files(
         f, "NOAA-19_avhrr-3_{}_2019-06-01.tif", ["1", "2", "3B", "4", "5"]
     ),
+    "counted set": lambda f: channel_files(f, "noaa20_s2_{}_20190601.tif", "12345"),
+    "counted bands": lambda f: write(
+        f / "ahi_20190601.tif", CLEAN, descriptions=[f"Band {n}" for n in range(1, 6)]
+    ),
     "viirs m set": lambda f: channel_files(
         f, "{}_20190601_2030.tif", ["M05", "M07", "M13", "M15", "M16"]
     ),
