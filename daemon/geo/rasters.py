@@ -27,6 +27,15 @@ warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)  # reported 
 
 
 def first_bytes(path: Path, count: int) -> bytes:
+    if path.is_dir():
+        raise InputError(
+            f"{path}: is a folder that cannot be searched. Let this user read it; a link may not "
+            "lead to the station's own folders"
+        )
+    if path.is_symlink() and not path.exists():
+        raise InputError(
+            f"{path}: is a link to {path.readlink()}, which is missing. Mend or remove the link"
+        )
     if not path.is_file():
         raise InputError(f"{path}: there is no such file. Check the path")
     with path.open("rb") as file:

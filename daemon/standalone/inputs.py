@@ -18,10 +18,10 @@ from ..readers.tables import providers
 
 def expand(paths: list[Path], config: Config) -> list[Path]:
     """Files, with each folder replaced by the files in it."""
-    found = []
+    found, barred = [], (config.station.state, config.station.products)
     for path in (path.absolute() for path in paths):
         if path.is_dir():
-            inside = list(data_files(path, config.input.ignore))
+            inside = list(data_files(path, config.input.ignore, barred))
             if not inside:
                 raise InputError(f"{path}: holds no files. Check the path")
             found += inside
