@@ -11,6 +11,7 @@ from statistics import median
 from . import kernels, station
 from .granules import geostationary, granules
 from .reporting import show, show_memory
+from .swath import swath
 
 
 def algorithms(_):
@@ -104,8 +105,9 @@ def season(folder):
 
 if __name__ == "__main__":
     parts = {
-        part.__name__: part for part in (algorithms, day, granules, geostationary, growth, season)
+        part.__name__: part
+        for part in (algorithms, day, granules, geostationary, swath, growth, season)
     }
-    for name in sys.argv[1:] or ("algorithms", "day", "granules", "geostationary"):
+    for name in sys.argv[1:] or ("algorithms", "day", "granules", "geostationary", "swath"):
         with tempfile.TemporaryDirectory() as scratch:
             parts[name](Path(scratch))
