@@ -66,13 +66,13 @@ def as_classes(values: ArrayLike | None, shape: tuple[int, ...]) -> Bytes:
     return np.ascontiguousarray(array, dtype=np.uint8)
 
 
-def as_angle(name: str, values: ArrayLike | None, shape: tuple[int, ...]) -> Band | None:
-    """Degrees: one number, or a raster."""
+def as_angle(name: str, values: ArrayLike | None) -> Band | None:
+    """Degrees: one number, or a raster of any size."""
     if values is None:
         return None
-    if np.ndim(values):
-        return _band(name, values, shape, 0, 180, "degrees")
-    return _band(name, np.reshape(values, (1, 1)), None, 0, 180, "degrees")
+    return _band(
+        name, values if np.ndim(values) else np.reshape(values, (1, 1)), None, 0, 180, "degrees"
+    )
 
 
 def check_day(day: int) -> None:

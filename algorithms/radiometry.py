@@ -1,7 +1,6 @@
 """Planck's law, and what is known of the instrument and of how it saw a scene."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -63,7 +62,9 @@ class Radiometer:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class View:
-    """How a scene was lit and seen. Each angle is in degrees: a number, or one for each pixel.
+    """How a scene was lit and seen. Each angle is in degrees: a number, or a raster.
+
+    A raster may be coarser than the scene. It then spans the scene from corner to corner.
 
     Parameters
     ----------
@@ -87,14 +88,19 @@ class Lighting:
     """A scene's `View`, checked, with reflectance in proportion to the light that came back."""
 
     def __init__(self, scene: Scene, view: View) -> None:
-        self._zenith = as_angle("sun_zenith", view.sun_zenith, scene.shape)
-        self._view = as_angle("view_zenith", view.view_zenith, scene.shape)
-        self._glint = as_angle("glint", view.glint, scene.shape)
+        self._zenith = as_angle("sun_zenith", view.sun_zenith)
+        self._view = as_angle("view_zenith", view.view_zenith)
+        self._glint = as_angle("glint", view.glint)
         self.r1, self.r2 = scene.r1, scene.r2
         if view.sun_corrected:
             if self._zenith is None:
                 raise ValueError("sun_corrected needs sun_zenith, to undo the correction")
-            cosine = np.maximum(np.cos(np.radians(self._zenith)), np.float32(0))
+            cosine = np.cos(np.radians(self._zenith))
+            for axis, size in enumerate(scene.shape):
+                low, high, part = _between(np.arange(size), size, cosine.shape[axis])
+                part = np.expand_dims(part, 1 - axis).astype(np.float32)
+                cosine = cosine.take(low, axis) * (1 - part) + cosine.take(high, axis) * part
+            np.maximum(cosine, 0, out=cosine)
             self.r1, self.r2 = self.r1 * cosine, self.r2 * cosine
         self._shape = scene.shape
         self._by_day = self._zenith is None and _sunlit_without_reflectance(scene)
@@ -116,10 +122,22 @@ class Lighting:
     def glint(self, pixels: Pixels) -> Sums:
         return self._at(self._glint, pixels)
 
-    def _at(self, angle: NDArray[Any] | None, pixels: Pixels) -> Sums:
+    def _at(self, angle: Band | None, pixels: Pixels) -> Sums:
         if angle is None:
             return np.full(pixels.size, np.nan)
-        return np.broadcast_to(angle, self._shape)[np.divmod(pixels, self._shape[1])].astype(float)
+        rows, columns = np.divmod(pixels, self._shape[1])
+        top, bottom, down = _between(rows, self._shape[0], angle.shape[0])
+        left, right, across = _between(columns, self._shape[1], angle.shape[1])
+        upper, lower = (
+            angle[y, left] * (1 - across) + angle[y, right] * across for y in (top, bottom)
+        )
+        return np.asarray(upper * (1 - down) + lower * down)
+
+
+def _between(positions: Pixels, size: int, points: int) -> tuple[Pixels, Pixels, Sums]:
+    """The two of `points`, spread over `size` pixels, around each position, and its way between."""
+    place = positions * (points - 1) / max(size - 1, 1)
+    return np.floor(place).astype(int), np.ceil(place).astype(int), place % 1
 
 
 def _sunlit_without_reflectance(scene: Scene) -> bool:

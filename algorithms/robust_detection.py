@@ -79,6 +79,12 @@ def find(survey: Survey) -> RobustDetection:
     return RobustDetection(fires, survey.scene.shape, funnel, unjudged)
 
 
+def overwhelmed(survey: Survey) -> Pixels:
+    """The pixels in which a fire saturated or folded T3, which no threshold on T3 can judge."""
+    seen = Evidence(find(survey).pixels, survey)
+    return seen.pixels[seen.folded | seen.saturated]
+
+
 def _follow(fires: Pixels, front: Pixels, survey: Survey) -> Pixels:
     """The fires, and the pixels that join the sure ones, in `front`, directly or by each other."""
     tried = np.zeros(survey.scene.shape, bool).ravel()

@@ -1,22 +1,31 @@
 """Find the fires in a scene, on its own pixels, since any resampling could lose one."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
-from ...algorithms.arrays import Pixels
+from ...algorithms.arrays import Mask, Pixels, Scene
 from ...algorithms.contextual import igbp
-from ...algorithms.fixed_threshold import cfda
-from ...algorithms.robust_detection import robust_detect
+from ...algorithms.fixed_threshold import Detection, cfda
+from ...algorithms.power import measure
+from ...algorithms.radiometry import Radiometer, View
+from ...algorithms.robust_detection import find, overwhelmed, survey_of
+from ...algorithms.surroundings import Survey
 from ..config import Config
 from ..errors import InputError
 from ..geo.grid import Grid
+from ..geo.landcover import LandCover
+from ..geo.swath import Swath
 from ..readers.imagery.ground import cover_under
 from ..readers.imagery.scene import Reading
 from ..readers.imagery.sources import Source
 from ..records.hotspots import Hotspot
 
 _MOST_HOTSPOTS = 500_000  # tracking millions would exhaust the service's memory at every start
+_CONFIDENCE = "lnh"
+_USUAL_R2 = 0.2
+_SIDE_STEP_KM = 0.05  # footprints are drawn one size at a time
 
 
 @dataclass(frozen=True)
@@ -25,50 +34,120 @@ class Found:
 
     hotspots: list[Hotspot]
     funnel: list[int]
-    robust_funnel: list[int] = field(default_factory=list)
-    unjudged: Pixels = field(default_factory=lambda: np.empty(0, np.int64))
-    notes: list[str] = field(default_factory=list)
+    robust_funnel: list[int]
+    unjudged: Pixels
+    notes: list[str]
 
 
 def detect(reading: Reading, source: Source, config: Config, grid: Grid) -> Found:
     """`grid` is the station's."""
     scene, algorithm = reading.scene, config.detection.algorithm
-    geometry, on_grid = reading.geometry, reading.geometry.matches(grid)
-    cover = cover_under(geometry, config.station, grid)
-    if algorithm == "cfda":
-        found = cfda(scene, cover.burnable, config.rules.cfda)
-    elif algorithm == "robust":
-        found = robust_detect(scene, cover.water, config.rules.robust)
+    cover = cover_under(reading.geometry, config.station, grid)
+    survey = cache(lambda: _survey(reading, cover, config))  # a quiet mosaic may never need it
+    published: Detection | None = None
+    if algorithm == "igbp":
+        published = igbp(scene, cover.water, config.rules.igbp)
+    elif algorithm == "cfda" or reading.sunlit is None:
+        published = cfda(scene, cover.burnable, config.rules.cfda)
+
+    if published and algorithm != "robust":
+        pixels, robust_funnel, notes = published.pixels, [], []
+        folds = reading.mir.folds if reading.mir else pixels.size > 0
+        unjudged = np.setdiff1d(overwhelmed(survey()), pixels) if folds else pixels[:0]
     else:
-        found = igbp(scene, cover.water, config.rules.igbp)
-    if (pixels := found.pixels).size > _MOST_HOTSPOTS:
+        found = find(survey())
+        pixels, unjudged, robust_funnel = found.pixels, found.unjudged, list(found.funnel)
+        notes = _cautions(reading)
+    if pixels.size > _MOST_HOTSPOTS:
         raise InputError(
             f"{source}: gives {pixels.size:,} hotspots, more than the limit of "
             f"{_MOST_HOTSPOTS:,} and than any real day. Check the calibration of T3"
         )
-    pixels = pixels[geometry.once(pixels, scene.t3.ravel()[pixels])]
+    pixels = pixels[reading.geometry.once(pixels, scene.t3.ravel()[pixels])]
+    hotspots = _hotspots(pixels, survey(), reading, source, algorithm, grid) if pixels.size else []
+    if published and algorithm != "igbp":
+        for spot, agreed in zip(hotspots, np.isin(pixels, published.pixels).tolist(), strict=True):
+            spot.cfda = agreed
+    funnel = list(published.funnel) if published else []
+    return Found(hotspots, funnel, robust_funnel, unjudged, notes)
+
+
+def _survey(reading: Reading, cover: LandCover, config: Config) -> Survey:
+    mir, angles = reading.mir, reading.angles
+    radiometer = Radiometer(wavelength=mir.micrometres, saturation=mir.saturation) if mir else None
+    view = View(
+        sun_zenith=angles.solar_zenith,
+        view_zenith=angles.view_zenith,
+        glint=angles.glint,
+        sun_corrected=bool(reading.divided_by_sun) and angles.solar_zenith is not None,
+    )
+    water = _water(reading, cover)
+    return survey_of(_with_reflectance(reading), water, config.rules.robust, radiometer, view)
+
+
+def _water(reading: Reading, cover: LandCover) -> Mask | None:
+    if not any(cover.is_water):
+        return reading.water
+    return cover.water if reading.water is None else cover.water | reading.water
+
+
+def _with_reflectance(reading: Reading) -> Scene:
+    """One reflective channel still shows cloud and glint. The other is guessed from it: ordinary
+    land is about half as bright in red as in the infrared, and what is brighter is grey."""
+    if reading.lone_reflectance is None:
+        return reading.scene
+    (role, band), scene = reading.lone_reflectance, reading.scene
+    if role == "R1":
+        r1, r2 = band, np.maximum(band, np.minimum(3 * band, np.float32(_USUAL_R2)))
+    else:
+        r1, r2 = band * np.float32(0.5), band
+    return Scene(r1, r2, scene.t3, scene.t4)
+
+
+def _cautions(reading: Reading) -> list[str]:
+    if reading.sunlit is None:
+        return []
+    if reading.lone_reflectance:
+        return ["With one reflective channel, soil is harder to tell from fire. CFDA cannot run."]
+    return [
+        "With no reflectance by day the detector is cautious: it misses small fires, gives none "
+        "high confidence, and cannot rule out glint. CFDA cannot run."
+    ]
+
+
+def _hotspots(
+    pixels: Pixels, survey: Survey, reading: Reading, source: Source, algorithm: str, grid: Grid
+) -> list[Hotspot]:
+    scene, geometry = reading.scene, reading.geometry
     longitude, latitude = (degrees.round(5).tolist() for degrees in geometry.centres(pixels))
     t3, t4 = (b.ravel()[pixels].astype(float).round(2).tolist() for b in (scene.t3, scene.t4))
-    unlit = ((scene.r1.ravel()[pixels] == 0) & (scene.r2.ravel()[pixels] == 0)).tolist()
-    tracks, scans = (km.round(3).tolist() for km in geometry.sizes_km(pixels))
-    when, sensor = str(source.stamp), (source.sensor(config.input) or "").upper()
-    hotspots = [
+    track, scan = geometry.sizes_km(pixels)
+    measures = measure(pixels, track * scan, survey)
+    night = (scene.r1.ravel()[pixels] == 0) & (scene.r2.ravel()[pixels] == 0)
+    if reading.sunlit is not None:
+        night &= ~reading.sunlit.ravel()[pixels]
+    if isinstance(geometry, Swath):
+        side = (np.ceil(np.maximum(track, scan) / _SIDE_STEP_KM) * _SIDE_STEP_KM).round(2)
+    else:
+        side = np.full(pixels.size, 0 if geometry.matches(grid) else max(geometry.ground_km))
+    when, satellite = str(source.stamp), source.satellite
+    return [
         Hotspot(
-            latitude=lat,
-            longitude=lon,
+            latitude=latitude[i],
+            longitude=longitude[i],
             time=when,
             source=algorithm.upper(),
-            satellite=source.satellite,
-            instrument=sensor,
-            brightness=mir,
-            bright_t31=tir,
-            scan=scan,
-            track=track,
-            daynight="N" if night else "D",
-            side_km=0 if on_grid else max(geometry.ground_km),
+            satellite=satellite,
+            instrument=reading.sensor,
+            brightness=t3[i],
+            bright_t31=t4[i],
+            frp=round(float(measures.power[i]), 2),
+            confidence=_CONFIDENCE[measures.confidence[i]],
+            scan=round(float(scan[i]), 3),
+            track=round(float(track[i]), 3),
+            daynight="N" if night[i] else "D",
+            side_km=float(side[i]),
+            frp_lower_bound=bool(measures.lower_bound[i]),
         )
-        for lat, lon, mir, tir, night, track, scan in zip(
-            latitude, longitude, t3, t4, unlit, tracks, scans, strict=True
-        )
+        for i in range(pixels.size)
     ]
-    return Found(hotspots, list(found.funnel))

@@ -15,6 +15,7 @@ from ..records.summaries import SceneSummary, SeasonSummary
 from ..station.site import Site
 
 SOFTWARE = {"name": "scarwatch", "version": version("scarwatch")}
+_ANSWERS = {True: "yes", False: "no", None: ""}
 S = TypeVar("S", bound=SceneSummary, covariant=True)
 
 
@@ -50,14 +51,22 @@ class SeasonView:
 
 
 def hotspot_rows(hotspots: Sequence[Hotspot], site: Site) -> list[HotspotRow]:
-    regions = site.regions.name_at(site.grid.pixels_at(*positions(hotspots)))
+    pixels, cover = site.grid.pixels_at(*positions(hotspots)), site.cover
+    regions, classes = site.regions.name_at(pixels), cover.classes.ravel()[pixels].tolist()
+    covers = [
+        "" if code is None else name for code, name in zip(cover.codes, cover.names, strict=True)
+    ]
     shared = [name for name in HotspotRow.__struct_fields__ if name in Hotspot.__slots__]
+    shared = [name for name in shared if name not in ("frp_lower_bound", "cfda")]
     return [
         HotspotRow(
             **{name: getattr(spot, name) for name in shared},
             acq_date=spot.time[:10],
             acq_time=spot.time[11:13] + spot.time[14:16],
             region=region,
+            frp_lower_bound=_ANSWERS[spot.frp_lower_bound],
+            cfda=_ANSWERS[spot.cfda],
+            landcover=covers[kind] if pixel >= 0 else "",
         )
-        for spot, region in zip(hotspots, regions, strict=True)
+        for spot, region, kind, pixel in zip(hotspots, regions, classes, pixels, strict=True)
     ]

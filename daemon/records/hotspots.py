@@ -58,6 +58,9 @@ class HotspotRow(Struct, kw_only=True):
     daynight: str
     source: str
     region: str
+    frp_lower_bound: str = ""  # "yes", "no", or empty where it is not known; and so is `cfda`
+    cfda: str = ""
+    landcover: str = ""
 
 
 def encode_hotspots(hotspots: Sequence[Hotspot]) -> bytes:

@@ -10,6 +10,8 @@ from ...algorithms.calibration import calibrate
 from ...algorithms.contextual import igbp
 from ...algorithms.fixed_threshold import cfda
 from ...algorithms.look import Look, greenness_and_brightness
+from ...algorithms.placing import covering_pixels
+from ...algorithms.robust_detection import robust_detect
 from ...algorithms.sky import sky_mask
 from ...algorithms.vegetation import pack_ndvi, unpack_ndvi
 from ..config import Config
@@ -41,7 +43,9 @@ def _detection(config: Config, grid: Grid | None) -> None:
 
     scene = Scene(*(np.full(_SHAPE, value, np.float32) for value in (0.05, 0.2, 300, 295, 294)))
     calibrate(scene.t3, 1.0, 0.0, 0.0, 600.0, np.zeros(3, np.float32))
-    (cfda if config.detection.algorithm == "cfda" else igbp)(scene)
+    (igbp if config.detection.algorithm == "igbp" else cfda)(scene)
+    robust_detect(scene)  # any detector's hotspots are measured with its kernels
+    covering_pixels(scene.r1, scene.r2, np.ones(_SHAPE, bool), _SHAPE, 1)
     sky_mask(scene)
     dynamic.spectral_tests(scene, config.rules.dynamic)
     greenness_and_brightness(scene.r1, scene.r2)

@@ -35,7 +35,7 @@ def test_every_export_exists():
         (lambda: alg.composite([]), "at least one"),
         (lambda: alg.CfdaRules(bright_r2=22), "not percent"),
         (lambda: alg.Radiometer(wavelength=3740), "µm"),
-        (lambda: alg.robust_detect(SCENE, view=alg.View(sun_zenith=NDVI)), "sun_zenith has shape"),
+        (lambda: alg.robust_detect(SCENE, view=alg.View(sun_zenith=270)), "give degrees"),
         (lambda: alg.robust_detect(SCENE, view=alg.View(sun_corrected=True)), "needs sun_zenith"),
         (lambda: alg.measure_hotspots(SCENE, alg.cfda(SCENE), 1e6), "km²"),
         (lambda: alg.RobustDetectionRules(bright_r2=45), "not percent"),

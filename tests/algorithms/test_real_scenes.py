@@ -69,8 +69,8 @@ def test_by_day_with_no_reflectance_it_is_cautious():
 def test_the_sun_correction_makes_no_difference():
     scene, _ = real.kincade()
     r1, r2, *thermal = scene.scene.bands
-    zenith = np.linspace(45, 57, r1.size).reshape(r1.shape)
-    cosine = np.cos(np.radians(zenith))
+    zenith = [[57, 55], [47, 45]]
+    cosine = np.cos(np.radians(np.add.outer(np.linspace(57, 47, 500), np.linspace(0, -2, 500))))
     corrected = alg.Scene(r1 / cosine, r2 / cosine, *thermal)
     plain = alg.robust_detect(scene.scene, view=alg.View(sun_zenith=zenith))
     same = alg.robust_detect(corrected, view=alg.View(sun_zenith=zenith, sun_corrected=True))

@@ -60,6 +60,48 @@ def test_dividing_by_the_suns_height_loses_it(detect, station):
     assert (summary["hotspots"], summary["passes"][0]["sun_correction"]) == (0, "applied")
 
 
+def rows_of(folder):
+    with (folder / "out/hotspots.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+def noaa_power():
+    """The longitude, latitude and power in MW of the pixels to which NOAA gives one."""
+    (product,) = data("goes17-kincade-2019/original/*FDC*")
+    with rasterio.open(f"netcdf:{product}:Power") as dataset:
+        power = dataset.read(1, masked=True).filled(0).ravel()
+        pixels = np.flatnonzero(power > 0)
+        return *Grid.of(dataset).centres(pixels), power[pixels]
+
+
+@pytest.mark.parametrize("pattern", [KINCADE, "goes17-kincade-2019/original/*Rad*"])
+def test_the_robust_detector_agrees_with_noaa_on_kincade(detect, tmp_path, pattern):
+    summary, rows = detect(pattern, "--algorithm", "robust"), rows_of(tmp_path)
+    places = np.array([[float(row[key]) for row in rows] for key in ("longitude", "latitude")])
+    with rasterio.open(data("goes17-kincade-2019/*mask.tif")[0]) as dataset:
+        grid, noaa = Grid.of(dataset), np.isin(dataset.read(1), [*range(10, 16), *range(30, 36)])
+    pixels = grid.pixels_at(*places)
+    assert noaa.ravel()[pixels].sum() >= max(26, len(rows) - 3)
+    *where, theirs = noaa_power()
+    theirs = theirs[(rated := grid.pixels_at(*where)) >= 0].sum()
+    ours = np.array([float(row["frp"]) for row in rows])
+    print(
+        noaa.ravel()[pixels].sum(),
+        len(rows),
+        theirs,
+        ours.sum(),
+        ours[np.isin(pixels, rated)].sum(),
+    )
+    assert 0.6 <= ours[np.isin(pixels, rated)].sum() / theirs <= ours.sum() / theirs <= 1.4
+    assert summary["robust_funnel"][-1] == len(rows)
+    agreed = [row["cfda"] for row in rows]
+    if pattern == KINCADE:
+        assert summary["funnel"] == [1581, 55, 55, 19, 19, 19, 19]
+        assert agreed.count("yes") == 17
+    else:
+        assert (summary["funnel"], set(agreed)) == ([], {""})
+
+
 def test_viirs_over_belarus(detect):
     funnel = detect("viirs-belarus-2023/*")["funnel"]
     assert (funnel[0], funnel[-1]) == (1656, 30)
@@ -100,9 +142,6 @@ def test_a_metop_pass_with_no_3b_is_not_observed(detect):
     [
         ("satpy-written/geotiff-default/*", "enhance=False"),
         ("satpy-written/geotiff-float32-enhanced/*", "enhance=False"),
-        ("satpy-written/cf-swath-unresampled/*", "scn.resample"),
-        ("avhrr-gac-fdr-noaa6/*", "scn.resample"),
-        ("goes17-kincade-2019/original/*Rad*", "uncalibrated"),
         ("goes17-kincade-2019/original/*FDC*", "no channel was found"),
         ("modis-ndvi-palisades-2025/*.nc", "no variable"),
     ],
