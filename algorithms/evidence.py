@@ -156,7 +156,9 @@ class Evidence:
         warm &= self.t3 - self.t4 > np.where(self.sun > 0, rule.follow_t34, rule.least_t34)
         blur = self.excess < rule.blur_share * self._radiance(self._hottest_neighbour)
         enclosed = np.isnan(self.around.t3) & (self._survey.kind(self.pixels) == FLAME)
-        burning = (warm & ~blur) | (self.saturated & self.glowing) | enclosed
+        burning = (
+            ((warm | (self.strength >= 1)) & ~blur) | (self.saturated & self.glowing) | enclosed
+        )
         return np.asarray(self.folded | (burning & ~self.mirror))
 
     @cached_property

@@ -11,7 +11,7 @@ from .fixed_threshold import Detection
 from .pixels import around, distinct
 from .radiometry import Lighting, Radiometer, View
 from .rules import RobustDetectionRules
-from .surroundings import ABSENT, Survey
+from .surroundings import ABSENT, FLAME, Survey
 
 ROBUST_TESTS = (
     "warm at 3.7 µm",
@@ -72,7 +72,8 @@ def find(survey: Survey) -> RobustDetection:
     sure = real & ((close.strength >= survey.rules.sure_strength) | close.scorched)
     fires = _follow(hot[real], hot[sure], survey)
 
-    unreadable = seen.pixels[seen.folded | np.isnan(seen.around.t3)]
+    intense = (survey.kind(seen.pixels) == FLAME) & (seen.t3 > survey.rules.intense_t3)
+    unreadable = seen.pixels[intense | seen.folded | np.isnan(seen.around.t3)]
     doubted = distinct(np.concatenate([unreadable, survey.saturated(), hot[~real]]))
     funnel = (seen.pixels.size, hot.size, int(matt.sum()), int(real.sum()), fires.size)
     unjudged = np.setdiff1d(doubted, fires, assume_unique=True)

@@ -1,6 +1,6 @@
 """Find the fires in a scene, on its own pixels, since any resampling could lose one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -24,6 +24,8 @@ from ..records.hotspots import Hotspot
 
 _MOST_HOTSPOTS = 500_000  # tracking millions would exhaust the service's memory at every start
 _CONFIDENCE = "lnh"
+_HOTTEST_GROUND = 340.0  # kelvin at 3.7 µm
+_ONE_CHANNEL_CAUTION = 1.3
 _USUAL_R2 = 0.2
 _SIDE_STEP_KM = 0.05  # footprints are drawn one size at a time
 
@@ -45,19 +47,23 @@ def detect(reading: Reading, source: Source, config: Config, grid: Grid) -> Foun
     cover = cover_under(reading.geometry, config.station, grid)
     survey = cache(lambda: _survey(reading, cover, config))  # a quiet mosaic may never need it
     published: Detection | None = None
-    if algorithm == "igbp":
-        published = igbp(scene, cover.water, config.rules.igbp)
-    elif algorithm == "cfda" or reading.sunlit is None:
-        published = cfda(scene, cover.burnable, config.rules.cfda)
-
-    if published and algorithm != "robust":
-        pixels, robust_funnel, notes = published.pixels, [], []
-        folds = reading.mir.folds if reading.mir else pixels.size > 0
-        unjudged = np.setdiff1d(overwhelmed(survey()), pixels) if folds else pixels[:0]
-    else:
+    if algorithm == "robust":
         found = find(survey())
         pixels, unjudged, robust_funnel = found.pixels, found.unjudged, list(found.funnel)
-        notes = _cautions(reading)
+        if reading.sunlit is None:
+            published = cfda(scene, cover.burnable, config.rules.cfda)
+    else:
+        broken = overwhelmed(survey()) if _may_fold(reading) else np.empty(0, np.int64)
+        readable = _without_folds(scene, broken, config.rules.igbp.hot_t34)
+        if algorithm == "cfda":
+            published = cfda(readable, cover.burnable, config.rules.cfda)
+        else:
+            published = igbp(readable, cover.water, config.rules.igbp)
+        pixels, unjudged, robust_funnel = (
+            published.pixels,
+            np.setdiff1d(broken, published.pixels),
+            [],
+        )
     if pixels.size > _MOST_HOTSPOTS:
         raise InputError(
             f"{source}: gives {pixels.size:,} hotspots, more than the limit of "
@@ -69,7 +75,24 @@ def detect(reading: Reading, source: Source, config: Config, grid: Grid) -> Foun
         for spot, agreed in zip(hotspots, np.isin(pixels, published.pixels).tolist(), strict=True):
             spot.cfda = agreed
     funnel = list(published.funnel) if published else []
+    notes = _cautions(reading) if algorithm == "robust" else []
     return Found(hotspots, funnel, robust_funnel, unjudged, notes)
+
+
+def _may_fold(reading: Reading) -> bool:
+    if reading.mir:
+        return reading.mir.folds
+    return bool(np.fmax.reduce(reading.scene.t3, axis=None) > _HOTTEST_GROUND)
+
+
+def _without_folds(scene: Scene, broken: Pixels, least_t34: float) -> Scene:
+    """A pixel whose T3 fell short of its T4 is missing, or IGBP would take it for background."""
+    folded = broken[scene.t3.ravel()[broken] - scene.t4.ravel()[broken] <= least_t34]
+    if not folded.size:
+        return scene
+    t3 = scene.t3.copy()
+    t3.ravel()[folded] = np.nan
+    return Scene(scene.r1, scene.r2, t3, scene.t4, scene.t5)
 
 
 def _survey(reading: Reading, cover: LandCover, config: Config) -> Survey:
@@ -81,8 +104,10 @@ def _survey(reading: Reading, cover: LandCover, config: Config) -> Survey:
         glint=angles.glint,
         sun_corrected=bool(reading.divided_by_sun) and angles.solar_zenith is not None,
     )
-    water = _water(reading, cover)
-    return survey_of(_with_reflectance(reading), water, config.rules.robust, radiometer, view)
+    rules = config.rules.robust
+    if reading.lone_reflectance:
+        rules = replace(rules, day_excess=rules.day_excess * _ONE_CHANNEL_CAUTION)
+    return survey_of(_with_reflectance(reading), _water(reading, cover), rules, radiometer, view)
 
 
 def _water(reading: Reading, cover: LandCover) -> Mask | None:

@@ -138,7 +138,7 @@ class Plain:
             contrast(sunlight, 0, least * (0.5 if saturated else RULE.follow_excess_factor)) >= 1
         )
         joins = joins and t3 - t4 > (RULE.follow_t34 if sun > 0 else RULE.least_t34)
-        joins = joins and not excess < RULE.blur_share * planck(hottest)
+        joins = (joins or strength >= 1) and not excess < RULE.blur_share * planck(hottest)
         joins = joins or (saturated and glowing) or (window is None and self.flame[y, x])
         return SimpleNamespace(
             fire=strength >= 1 and (folded or not (mirror or bright)) and not spike,

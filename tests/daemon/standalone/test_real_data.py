@@ -85,13 +85,6 @@ def test_the_robust_detector_agrees_with_noaa_on_kincade(detect, tmp_path, patte
     *where, theirs = noaa_power()
     theirs = theirs[(rated := grid.pixels_at(*where)) >= 0].sum()
     ours = np.array([float(row["frp"]) for row in rows])
-    print(
-        noaa.ravel()[pixels].sum(),
-        len(rows),
-        theirs,
-        ours.sum(),
-        ours[np.isin(pixels, rated)].sum(),
-    )
     assert 0.6 <= ours[np.isin(pixels, rated)].sum() / theirs <= ours.sum() / theirs <= 1.4
     assert summary["robust_funnel"][-1] == len(rows)
     agreed = [row["cfda"] for row in rows]
