@@ -25,7 +25,7 @@ from ..records.hotspots import Hotspot
 _MOST_HOTSPOTS = 500_000  # tracking millions would exhaust the service's memory at every start
 _CONFIDENCE = "lnh"
 _HOTTEST_GROUND = 340.0  # kelvin at 3.7 µm
-_ONE_CHANNEL_CAUTION = 1.3
+_ONE_CHANNEL_CAUTION = 1.5
 _USUAL_R2 = 0.2
 _SIDE_STEP_KM = 0.05  # footprints are drawn one size at a time
 

@@ -244,7 +244,8 @@ def test_canadas_2019_replays_as_a_season(new_station):
     static = sum(day["left_out"]["static_sources"] for day in days)
     assert sum(day["hotspots"] for day in days) + static == 40_577
     season = json.loads((station.products / "season/2019/summary.json").read_text())
-    assert season["burned_area_ha"] is None
+    assert season["method"] == "perimeters"
+    assert season["burned_area_ha"] > 1_000_000
     assert max(season["regions"], key=lambda row: row["hotspots"])["region"] == "Alberta"
 
 
