@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...algorithms.arrays import Bytes, Pixels
 from ..errors import ScarwatchError
-from .extent import Extent
+from .extent import KM_PER_DEGREE, Extent
 from .grid import Floats, Grid
 from .polygons import Shapes
 
@@ -82,7 +82,10 @@ def _cut(kind: Kind, extent: Extent, least: float, *, filled: bool) -> tuple[Sha
             whole = shapely.polygons(shapely.linearrings(points, indices=owners))
         else:
             whole = shapely.linestrings(points, indices=owners)
-        cut = shapely.clip_by_rect(whole, low[0] + turn, low[1], high[0] + turn, high[1])
+        try:
+            cut = shapely.clip_by_rect(whole, low[0] + turn, low[1], high[0] + turn, high[1])
+        except shapely.errors.GEOSException:  # a few shores cross themselves; they serve whole
+            cut = whole
         parts, origins = shapely.get_parts(cut, return_index=True)
         shapes.append(parts)
         levels.append(table.levels[chosen][origins])
@@ -99,16 +102,20 @@ def areas(extent: Extent, least: float = 0) -> tuple[Shapes, Bytes]:
     return shapes[order], levels[order]
 
 
-def lines(kind: Kind, extent: Extent) -> Shapes:
-    """Lines in the extent's own longitudes."""
-    return _cut(kind, extent, 0, filled=False)[0]
+def lines(kind: Kind, extent: Extent, least: float = 0) -> Shapes:
+    """Lines in the extent's own longitudes, less the shores under `least` degrees across."""
+    return _cut(kind, extent, least if kind == "shores" else 0, filled=False)[0]
 
 
 def lines_on(kind: Kind, extent: Extent, grid: Grid) -> list[Floats]:
-    """The same in pixel coordinates, broken where they pass out of sight or over the map's seam."""
-    curved = shapely.segmentize(lines(kind, extent), 0.25)
+    """The same in pixel coordinates."""
+    curved = shapely.segmentize(lines(kind, extent, 3 * min(grid.ground_km) / KM_PER_DEGREE), 0.25)
     points, owners = shapely.get_coordinates(curved, return_index=True)
-    placed = np.column_stack(grid.from_lonlat(*points.T))
+    return unbroken(np.column_stack(grid.from_lonlat(*points.T)), owners, grid)
+
+
+def unbroken(placed: Floats, owners: Pixels, grid: Grid) -> list[Floats]:
+    """The stretches of projected lines that neither pass out of sight nor jump the map's seam."""
     longest = max(grid.width / 2, 100 / min(grid.ground_km))
     joined = (np.diff(owners) == 0) & (np.hypot(*np.diff(placed, axis=0).T) < longest)
     return [line for line in np.split(placed, np.flatnonzero(~joined) + 1) if len(line) > 1]

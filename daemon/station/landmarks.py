@@ -73,7 +73,7 @@ class Landmarks:
 
     @cached_property
     def towns(self) -> Towns:
-        return towns(self.site.grid)
+        return towns(self.site.grid, self.site.settings.places)
 
     @cached_property
     def town_tree(self) -> spatial.KDTree:

@@ -6,10 +6,11 @@ import numpy as np
 import pyproj
 import pytest
 
+from scarwatch.daemon.errors import ConfigError
 from scarwatch.daemon.geo import outlines
 from scarwatch.daemon.geo import towns as gazetteer
 from scarwatch.daemon.geo.extent import Extent, extent_of
-from scarwatch.daemon.geo.towns import towns
+from scarwatch.daemon.geo.towns import towns, towns_to_draw
 from scarwatch.daemon.geo.water import FARTHEST_KM, is_water, shore_km, water_mask
 from support.grids import GRIDS, grid
 
@@ -89,3 +90,25 @@ def test_the_gazetteer_is_read_in_pieces_without_loss(tmp_path, monkeypatch, ind
     pieces = [json.loads(piece) for piece in gazetteer._pieces(tmp_path / "g.json")]
     assert len(pieces) > 50
     assert [item for piece in pieces for item in piece.items()] == list(whole.items())
+
+
+def test_the_operators_places_replace_the_gazetteer(tmp_path):
+    path = tmp_path / "places.csv"
+    rows = ["Name;Latitude;Longitude;Population", "Camp;34,5;-119,2;", "Été;34,4;-119;12 500"]
+    path.write_bytes("\r\n".join([*rows, ";34;-119;7", "Ford;34;-119;800.0"]).encode("cp1252"))
+    own = towns(GRIDS["coast"], path)
+    assert (own.names, own.population.tolist()) == (("Été", "Ford", "Camp"), [12500, 800, 0])
+    assert (own.longitude[2], own.latitude[2], own.credit) == (-119.2, 34.5, "")
+    assert "left out 1 with no name" in own.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "said"), [(None, "`station.places`"), ("x1,lat,lon\na,34,-119", "`name`")]
+)
+def test_unusable_places_are_explained_and_fail_no_map(tmp_path, content, said):
+    path = tmp_path / "places.csv"
+    if content:
+        path.write_text(content)
+    with pytest.raises(ConfigError, match=f"places.csv.*{said}"):
+        towns(GRIDS["coast"], path)
+    assert "Ojai" in towns_to_draw(GRIDS["coast"], path).names
