@@ -2,46 +2,30 @@
 
 import io
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date
-from pathlib import Path
 
 import numpy as np
-import shapely
 from PIL import Image, ImageDraw
 
-from ...algorithms.arrays import Bytes, Days
-from ..geo.grid import Floats, Grid
-from ..records.evidence import FIRE
-from ..records.fires import Feature, Fire
-from ..records.hotspots import HotspotRow
+from ..geo import outlines
+from ..geo.grid import Floats
+from ..geo.towns import towns_to_draw
+from ..records.fires import NEW, Fire
 from . import map_furniture as furniture
-from . import palette
 from .cog import Raster
+from .map_content import MapContent
+from .map_labels import BADGE, badge, shortened, write
+from .map_legend import legend
+from .map_panel import Placed, draw_panel
+from .map_window import Window
 
-_WIDTH, _TALLEST = 960, 900
-_MOST_LABELS = 12
+__all__ = ["MapContent", "draw_map", "resized"]
 
-
-@dataclass(frozen=True, eq=False)
-class MapContent:
-    """`classes` follows hotspots.tif. `scars` holds days of the year, coloured within `dates`."""
-
-    title: str
-    caption: str
-    grid: Grid
-    borders: list[Floats]
-    picture: Bytes | None
-    classes: Bytes
-    scars: Days | None
-    dates: tuple[date, date] | None
-    fires: Sequence[Feature[Fire]] = ()
-    is_season: bool = False
-    simulated: bool = False
-    has_imagery: bool = True
-    places: Path | None = None
-    hotspots: Sequence[HotspotRow] = ()
-    fronts: Sequence[shapely.Geometry] = ()
+_WIDTH, _TALLEST, _MARGIN, _GAP = 1060, 860, 20, 14
+_INSET, _COLUMNS = (344, 260), 3
+_MOST_NUMBERED, _KEY_HEIGHT = 9, 62
+_LEAST_ENLARGED = 2  # an inset that shows less than this adds nothing
+_SOFT = (77, 86, 97)
+_DOTS_PER_INCH = 150
 
 
 def resized(values: Raster, height: int, width: int) -> Raster:
@@ -53,119 +37,127 @@ def resized(values: Raster, height: int, width: int) -> Raster:
     return np.asarray(values.take(rows, axis=-2).take(columns, axis=-1))
 
 
-def resized_sparse(values: Raster, height: int, width: int) -> Raster:
-    """Like `resized`, but every pixel that is not zero shows somewhere."""
-    small = resized(values, height, width)
-    if height < values.shape[0]:
-        rows, columns = np.divmod(np.flatnonzero(values != 0), values.shape[1])
-        at = rows * height // values.shape[0], columns * width // values.shape[1]
-        small[at] = values[rows, columns]
-    return small
-
-
 def draw_map(content: MapContent) -> bytes:
-    grid = content.grid
-    stretch = grid.pixel_km[0] / grid.pixel_km[1]
-    scale = min(_WIDTH / grid.width, _TALLEST / (grid.height * stretch))
-    size = max(1, round(grid.width * scale)), max(1, round(grid.height * stretch * scale))
-    scales = np.array(size) / (grid.width, grid.height)
+    placed, whole = Placed.of(content), Window.whole(content.grid, (_WIDTH, _TALLEST))
+    fires = [fire.properties for fire in content.fires]
+    burning = [index for index, fire in enumerate(fires) if fire.active and fire.credible]
+    leading = sorted(burning, key=lambda index: -_weight(fires[index]))[:_COLUMNS]
+    numbered = list(dict.fromkeys([*leading, *burning]))[:_MOST_NUMBERED]
 
-    image = _ground(content, size)
-    draw = ImageDraw.Draw(image, "RGBA")
-    furniture.graticule(draw, grid, scales)
-    for border in content.borders:
-        draw.line((border * scales).ravel().tolist(), (20, 20, 20, 200), 2)
-    _perimeters(draw, content, scales)
-    _hotspots(draw, content, scales)
-    _labels(draw, content, scales, size)
-    furniture.scale_bar(draw, size, grid.ground_km[1] / scales[0])
-
-    page = furniture.frame(image, _WIDTH, content.title, content.caption, _legend(content))
+    main = _framed(draw_panel(content, placed, whole, numbered))
+    cards = []
+    for number, index in enumerate(numbered, 1):
+        window = _inset(whole, placed.bounds[index]) if index in leading else None
+        inset = _framed(draw_panel(content, placed, window, None)) if window else None
+        cards.append(_card(number, fires[index], inset))
+    main, cards = _beside(main, cards)
+    cards.sort(key=lambda card: -card.height)
+    page = _stacked(
+        [
+            _heading(content),
+            main,
+            legend(content, _WIDTH, ringed=bool(burning)),
+            *(_row(cards[start : start + _COLUMNS]) for start in range(0, len(cards), _COLUMNS)),
+            _foot(content, len(burning) - len(numbered)),
+        ]
+    )
     out = io.BytesIO()
-    page.save(out, "PNG", compress_level=1)
+    page.save(out, "PNG", compress_level=1, dpi=(_DOTS_PER_INCH,) * 2)
     return out.getvalue()
 
 
-def _ground(content: MapContent, size: tuple[int, int]) -> Image.Image:
-    width, height = size
-    if content.picture is None:
-        image = Image.new("RGB", size, palette.NO_PICTURE_COLOUR)
+def _weight(fire: Fire) -> float:
+    """The largest fires lead, and one near a town or an asset counts as ten times its size."""
+    return fire.area_ha * (10 if fire.near else 1)
+
+
+def _inset(whole: Window, bounds: Floats) -> Window | None:
+    """None where the main map shows the fire nearly as well."""
+    window = Window.around(whole.grid, bounds, _INSET)
+    return window if window and window.scales[0] >= _LEAST_ENLARGED * whole.scales[0] else None
+
+
+def _strip(height: int, width: int = _WIDTH) -> Image.Image:
+    return Image.new("RGB", (width, height), "white")
+
+
+def _beside(main: Image.Image, cards: list[Image.Image]) -> tuple[Image.Image, list[Image.Image]]:
+    """A tall map has room at its side for the first cards. Gives those that are left over too."""
+    if not cards or main.width + _GAP + _INSET[0] > _WIDTH:
+        return main, cards
+    strip, top, left = _strip(main.height), 0, list(cards)
+    strip.paste(main)
+    while left and top + left[0].height <= main.height:
+        strip.paste(left[0], (main.width + _GAP, top))
+        top += left.pop(0).height + _GAP
+    return strip, left
+
+
+def _row(cards: Sequence[Image.Image]) -> Image.Image:
+    strip = _strip(max(card.height for card in cards))
+    for column, card in enumerate(cards):
+        strip.paste(card, (column * (_INSET[0] + _GAP), 0))
+    return strip
+
+
+def _stacked(parts: Sequence[Image.Image]) -> Image.Image:
+    page = _strip(sum(part.height + 8 for part in parts) + _MARGIN, _WIDTH + 2 * _MARGIN)
+    top = _MARGIN - 4
+    for part in parts:
+        page.paste(part, ((page.width - part.width) // 2, top))
+        top += part.height + 8
+    return page
+
+
+def _framed(picture: Image.Image) -> Image.Image:
+    ImageDraw.Draw(picture).rectangle((0, 0, picture.width - 1, picture.height - 1), None, _SOFT)
+    return picture
+
+
+def _heading(content: MapContent) -> Image.Image:
+    lines = furniture.wrapped(content.caption, _WIDTH - 4, 16)
+    strip = _strip(38 + 22 * len(lines))
+    write(strip, (-2, 0), shortened(content.title, _WIDTH, 26, True), 26, bold=True)
+    for number, line in enumerate(lines):
+        write(strip, (-2, 38 + 22 * number), line, 16)
+    return strip
+
+
+def _card(number: int, fire: Fire, inset: Image.Image | None) -> Image.Image:
+    card = _strip(_KEY_HEIGHT + (inset.height if inset else 0), _INSET[0])
+    left, room = BADGE + 4, _INSET[0] - BADGE - 6
+    badge(card, (0, 2), number, fire.status == NEW or fire.rekindled)
+    name, state, reference = _describe(fire)
+    write(card, (left, 2), shortened(name, room, 15, True), 15, bold=True)
+    write(card, (left, 23), shortened(state, room, 13), 13)
+    write(card, (left, 41), shortened(reference, room, 13), 13, colour=_SOFT)
+    if inset:
+        card.paste(inset, (0, _KEY_HEIGHT))
+    return card
+
+
+def _describe(fire: Fire) -> tuple[str, str, str]:
+    """Where a fire is, how it stands, and how to look it up."""
+    north, east = "NS"[fire.latitude < 0], "EW"[fire.longitude < 0]
+    position = f"{abs(fire.latitude):.2f}°{north} {abs(fire.longitude):.2f}°{east}"
+    if fire.status == NEW or fire.rekindled:
+        change = "rekindled" if fire.rekindled else "new"
+    elif not fire.hotspots:
+        change = "not yet seen on this day"
     else:
-        image = Image.merge(
-            "RGB", [Image.fromarray(p) for p in resized(content.picture, height, width)]
-        )
-    veil = Image.fromarray(palette.sky_overlay(resized(content.classes, height, width)))
-    image.paste(veil, mask=veil)
-    if content.scars is not None and (days := resized_sparse(content.scars, height, width)).any():
-        colours = (
-            palette.scar_colours(*content.dates)
-            if content.dates
-            else palette.ramp(np.full(367, 0.6))
-        )
-        layer = Image.fromarray(colours.take(days, axis=0))
-        image.paste(layer, mask=Image.fromarray(days > 0))
-    return image
+        change = f"up {fire.growth_ha:,.0f} ha" if fire.growth_ha >= 0.5 else "still burning"
+    place = fire.place[:1].upper() + fire.place[1:]
+    return place or position, f"{fire.area_ha:,.0f} ha, {change}", f"{fire.id}, {fire.rating}"
 
 
-def _perimeters(draw: ImageDraw.ImageDraw, content: MapContent, scales: Floats) -> None:
-    least_ha = 100 * (4 * content.grid.ground_km[1] / scales[0]) ** 2  # else it is a mere dot
-    large = [fire.shape for fire in content.fires if fire.properties.area_ha >= least_ha]
-    shapes = np.array(large, object)
-    rings = shapely.get_exterior_ring(shapely.get_parts(shapes))
-    points, owners = shapely.get_coordinates(rings, return_index=True)
-    placed = np.column_stack(content.grid.from_lonlat(*points.T)) * scales
-    for ring in np.split(placed, np.flatnonzero(np.diff(owners)) + 1) if owners.size else ():
-        draw.line(ring.ravel().tolist(), (255, 255, 255, 170), 3)
-        draw.line(ring.ravel().tolist(), (0, 0, 0, 255), 1)
-
-
-def _hotspots(draw: ImageDraw.ImageDraw, content: MapContent, scales: Floats) -> None:
-    rows, columns = np.divmod(np.flatnonzero(content.classes == FIRE), content.grid.width)
-    centres = np.unique(((np.column_stack([columns, rows]) + 0.5) * scales).round(), axis=0)
-    half = np.maximum(scales / 2, 1.5)
-    for rim, colour in ((1, (0, 0, 0)), (0, palette.HOTSPOT_COLOUR)):
-        for box in np.hstack([centres - half - rim, centres + half + rim]).tolist():
-            draw.rectangle(box, colour)
-
-
-def _labels(
-    draw: ImageDraw.ImageDraw, content: MapContent, scales: Floats, size: tuple[int, int]
-) -> None:
-    """Name the fires that matter most, where there is room."""
-    taken: list[shapely.Polygon] = []
-    active = [f for f in content.fires if f.properties.status in ("new", "growing")]
-    for fire in active[:_MOST_LABELS]:
-        corners = np.column_stack(content.grid.from_lonlat(*shapely.get_coordinates(fire.shape).T))
-        (left, top), (right, bottom) = corners.min(0) * scales, corners.max(0) * scales
-        is_new = fire.properties.status == "new"
-        text = "NEW " * is_new + fire.properties.id.partition("-")[2]
-        width = draw.textlength(text, furniture.font(12)) + 8
-        x = right + 6 if right + 6 + width < size[0] else left - 6 - width
-        y = float(np.clip((top + bottom) / 2 - 9, 0, size[1] - 18))
-        box = shapely.box(x, y, x + width, y + 18)
-        if not any(box.intersects(other) for other in taken):
-            taken.append(box)
-            draw.rectangle(box.bounds, (170, 20, 20, 235) if is_new else (20, 20, 20, 200))
-            draw.text((x + 4, y + 2), text, "white", furniture.font(12))
-
-
-def _legend(content: MapContent) -> list[furniture.Entry]:
-    entries: list[furniture.Entry] = []
-    if not content.is_season:
-        entries += [
-            ("Hotspot", [palette.HOTSPOT_COLOUR]),
-            ("Cloud or snow", [palette.CLOUD_COLOUR]),
-        ]
-    entries.append(("No data" if content.is_season else "Not observed", palette.UNSEEN_COLOURS * 4))
-    if content.fires:
-        entries.append(("Perimeter", [(255,) * 3] * 7 + [(0,) * 3] * 2 + [(255,) * 3] * 7))
-    if content.picture is not None:
-        entries.append(("Vegetation", [(72, 114, 60)]))
-    if content.picture is not None and content.is_season:
-        entries.append(("Land that cannot burn, or water", [(52, 56, 60)]))
-    if content.scars is not None and content.dates:
-        label = "Burned, {0.day} {0:%b} to {1.day} {1:%b}".format(*content.dates)
-        entries.append((label, palette.ramp(np.linspace(0, 1, 80)).tolist()))
-    elif content.scars is not None:
-        entries.append(("Burned", palette.ramp(np.full(1, 0.6)).tolist()))
-    return entries
+def _foot(content: MapContent, unnumbered: int) -> Image.Image:
+    credit = towns_to_draw(content.grid, content.places).credit
+    said = [
+        f"{unnumbered:,} more burning: see the bulletin." * bool(unnumbered),
+        "Perimeters are estimates from satellite, not surveys." * bool(content.fires),
+        f"{'Borders' if content.simulated else 'Water and borders'}: {outlines.CREDIT}.",
+        f"Towns: {credit}." * bool(credit),
+    ]
+    strip = _strip(18)
+    write(strip, (-2, 0), " ".join(filter(None, said)), 12, colour=_SOFT)
+    return strip

@@ -5,16 +5,27 @@ from functools import cache
 
 import numpy as np
 
-from ...algorithms.arrays import Bytes
+from ...algorithms.arrays import Bytes, Mask
 from ...algorithms.colouring import colour, level_ndvi
 from ...algorithms.look import BRIGHTNESS_STEP
 from ...algorithms.vegetation import PackedNdvi
+from ..geo.outlines import Kind
 from ..records.evidence import CLOUD, NOT_OBSERVED
 
+INK, WHITE = (25, 30, 36), (255, 255, 255)
+LAND_COLOUR, WATER_COLOUR = (243, 239, 228), (178, 208, 230)
+# Each layer of lines has a colour, and for each kind of line a width and a strength.
+GEOGRAPHY: dict[str, tuple[tuple[int, int, int], tuple[tuple[Kind, float, float], ...]]] = {
+    "shores": ((84, 140, 190), (("rivers", 1, 0.6), ("shores", 1, 0.95))),
+    "borders": ((120, 100, 130), (("states", 1, 0.8), ("countries", 2, 0.9))),
+}
+DEEP_WATER_COLOUR = (52, 96, 140)  # over a picture, whose own water can look like a scar
+FRONT_COLOUR = (214, 24, 24)
 HOTSPOT_COLOUR = (255, 221, 0)
 CLOUD_COLOUR = (226, 234, 244)
 UNSEEN_COLOURS = ((120, 124, 130), (146, 150, 156))  # hatched
-NO_PICTURE_COLOUR = (44, 52, 60)
+NIGHT_CLOUD_COLOUR = (200, 198, 214)  # where there is no picture, and the land is pale
+FIRE_AREA_COLOUR = (130, 70, 40)
 SCAR_RAMP = ((60, 20, 150), (150, 30, 160), (215, 70, 110), (250, 140, 70))  # early to late
 
 
@@ -46,11 +57,19 @@ def scar_colours(first: date, last: date) -> Bytes:
     return ramp(positions)
 
 
+def stripes(shape: tuple[int, ...]) -> Mask:
+    rows, columns = (np.arange(side).astype(np.uint8) for side in shape)
+    return (rows[:, None] + columns) & 7 < 2
+
+
+def hatching(unseen: Mask) -> Bytes:
+    """How strongly to grey each dot, so that the geography still shows through."""
+    return np.asarray(unseen * (np.uint8(70) + stripes(unseen.shape) * np.uint8(110)))
+
+
 def sky_overlay(classes: Bytes) -> Bytes:
     """RGBA: a veil over cloud, and hatching where nothing was observed."""
-    height, width = classes.shape
-    striped = (np.arange(height).astype("u1")[:, None] + np.arange(width).astype("u1")) % 8 < 2
     unseen = classes == NOT_OBSERVED
-    kinds = (classes == CLOUD) + unseen * np.uint8(2) + (unseen & striped)
+    kinds = (classes == CLOUD) + unseen * np.uint8(2) + (unseen & stripes(classes.shape))
     colours = [(0, 0, 0, 0), (*CLOUD_COLOUR, 190), *((*shade, 255) for shade in UNSEEN_COLOURS)]
     return np.asarray(np.array(colours, np.uint8).take(kinds, axis=0))

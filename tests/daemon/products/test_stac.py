@@ -6,8 +6,7 @@ from msgspec.json import decode
 from scarwatch.daemon.products import stac
 from scarwatch.daemon.records.summaries import DaySummary
 from support.grids import GRIDS
-
-FIJI = "[grid]\ncrs = 'EPSG:4326'\nbounds = [177, -19, 182, -15]\nresolution = 0.02"
+from support.pages import FIJI
 
 
 def test_a_table_day_across_180_spans_the_local_day(new_station, tmp_path):
