@@ -2,28 +2,27 @@
 
 import threading
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
 import flask
 from flask.typing import ResponseReturnValue as Answer
+from msgspec import DecodeError
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from xstatic.pkg import leaflet
 
-from ...state import ledger, products
+from ...state import ledger
 from ..clock import Clock
 from ..config import Config
 from ..monitoring import metrics
 from ..monitoring.health import Health
 from ..monitoring.status import readable, station_status
 from ..products.stac import media_type
-from ..records.plain import plain, recast
-from ..records.summaries import DayHeadline
-from . import api, tiles
+from ..records.plain import plain
+from . import api, guards, live, page_api, shelf, tiles
 
 PAGE_REQUESTS = 12  # at once; more get 503
 _MONITORING = ("metrics_text", "healthz", "readyz")
-_POLICY = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'"
 
 
 def make_app(config: Callable[[], Config], health: Health, clock: Clock) -> flask.Flask:
@@ -35,11 +34,10 @@ def make_app(config: Callable[[], Config], health: Health, clock: Clock) -> flas
     def state() -> AbstractContextManager[ledger.Ledger]:
         return ledger.visiting(config().station.state)
 
-    def product_file(kind: str, name: str, file: str) -> tuple[products.Product, Path | None]:
-        with state() as opened:
-            product = products.find(opened, kind, name) or flask.abort(404)
-            blob = opened.layers(product.owner).get(file)
-            return product, opened.blobs.path(blob) if blob else None
+    @app.before_request
+    def refuse_foreign_hosts() -> Answer | None:
+        refusal = guards.host_refusal(flask.request.headers.get("Host"), config().http)
+        return (refusal, 403, {"Content-Type": "text/plain; charset=utf-8"}) if refusal else None
 
     @app.before_request
     def take_a_place() -> Answer | None:
@@ -49,6 +47,10 @@ def make_app(config: Callable[[], Config], health: Health, clock: Clock) -> flas
                 return "busy\n", 503, {"Retry-After": "1"}
         return None
 
+    @app.errorhandler(FileNotFoundError)
+    def replaced(_: FileNotFoundError) -> Answer:
+        return "a newer revision has just replaced that file\n", 503, {"Retry-After": "1"}
+
     @app.teardown_request
     def give_it_back(_: BaseException | None) -> None:
         if flask.g.pop("placed", False):
@@ -56,7 +58,7 @@ def make_app(config: Callable[[], Config], health: Health, clock: Clock) -> flas
 
     @app.after_request
     def protect(response: flask.Response) -> flask.Response:
-        response.headers["Content-Security-Policy"] = _POLICY
+        response.headers["Content-Security-Policy"] = guards.content_policy(config().http)
         response.headers["X-Content-Type-Options"] = "nosniff"
         response.headers.setdefault("Cache-Control", "no-cache")
         return response
@@ -90,35 +92,46 @@ def make_app(config: Callable[[], Config], health: Health, clock: Clock) -> flas
         faults = [health.fault, health.schedule_error, health.reload_error]
         faults += [None if health.drop_readable else "the drop folder is missing or unreadable"]
         found.problems = [*filter(None, faults), *found.problems]
-        return flask.jsonify(readable(found) | {"drop": str(config().station.drop)})
+        observed = None
+        # The station's standing matters most when a stored file is damaged.
+        with suppress(OSError, DecodeError), state() as opened, opened.snapshot():
+            if day := shelf.find(opened, "daily", shelf.LATEST):
+                observed = page_api.last_observed(day)
+        more = {"drop": str(config().station.drop), "last_observed": observed}
+        return flask.jsonify(readable(found) | more)
 
     @app.get("/api/<any(site, days, passes, deliveries, seasons):topic>")
     def listing(topic: str) -> Answer:
         with state() as opened:
-            return flask.jsonify(readable(api.LISTINGS[topic](opened, config())))
+            return live.as_json(readable(api.LISTINGS[topic](opened, config())))
 
-    @app.get("/api/days/<day>")
-    def one_day(day: str) -> Answer:
+    @app.get("/api/days/<name>")
+    def one_day(name: str) -> Answer:
         with state() as opened, opened.snapshot():
-            product = products.find(opened, "daily", day) or flask.abort(404)
-            return flask.jsonify(plain(api.day(opened, product)))
+            day = shelf.find(opened, "daily", name) or flask.abort(404)
+            return flask.jsonify(plain(api.day(opened, day.product)))
 
     @app.get("/products/<kind>/<name>/<file>")
     def download(kind: str, name: str, file: str) -> Answer:
-        path = product_file(kind, name, file)[1] or flask.abort(404)
-        shown = file.endswith((".html", ".png", ".txt"))
-        return flask.send_file(path, media_type(file), not shown, f"{name}_{file}", etag=path.name)
+        found = live.shelved(config(), kind, name)
+        path = found.files.get(file) or flask.abort(404)
+        return flask.send_file(
+            path,
+            media_type(file),
+            as_attachment=not file.endswith((".html", ".png", ".txt")),
+            download_name=f"{found.product.name}_{file}",
+            etag=path.name,
+            last_modified=found.product.committed,
+        )
 
     @app.get(
-        "/tiles/<day>/<any(image, sky, scars, hotspots):layer>/<int:level>/<int:x>/<int:y>.png"
+        "/tiles/<name>/<any(image, sky, scars, hotspots):layer>/<int:level>/<int:x>/<int:y>.png"
     )
-    def tile(day: str, layer: str, level: int, x: int, y: int) -> Answer:
-        product, path = product_file("daily", day, tiles.SOURCES[layer])
-        calendar, season = config().season.calendar, recast(product.headline, DayHeadline).season
-        dates = calendar.first_day(season), calendar.last_day(season)
-        # The page puts the revision in the query, so a tile can be kept.
-        cache = "max-age=86400" if "revision" in flask.request.args else "no-cache"
-        headers = {"Content-Type": "image/png", "Cache-Control": cache}
+    def tile(name: str, layer: str, level: int, x: int, y: int) -> Answer:
+        day = live.shelved(config(), "daily", name)
+        path, dates = day.files.get(tiles.SOURCES[layer]), live.season_dates(config(), day)
+        headers = {"Content-Type": "image/png", "Cache-Control": live.caching(name, day)}
         return tiles.tile(path, layer, level, x, y, dates), headers
 
+    app.register_blueprint(live.live_routes(config))
     return app

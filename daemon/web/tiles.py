@@ -1,4 +1,4 @@
-"""Map tiles cut from a day's rasters. Level 0 is one dot a pixel; each level up halves that."""
+"""Tiles in the station's own grid. Level 0 is one dot a pixel; each level up halves that."""
 
 import io
 import threading
@@ -20,17 +20,17 @@ SOURCES = {
     "image": "image.tif", "sky": "hotspots.tif", "hotspots": "hotspots.tif", "scars": "scars.tif"
 }  # fmt: skip
 _SIZE = 256
-_one_core = threading.Lock()  # however many look at the page, the pipeline keeps the rest
+one_core = threading.Lock()  # however many look at the page, the pipeline keeps the rest
 
 
 def tile(
     path: Path | None, layer: str, level: int, x: int, y: int, dates: tuple[date, date]
 ) -> bytes:
     """A PNG, transparent wherever the day has nothing to show."""
-    with _one_core:
+    with one_core:
         dots = np.zeros((_SIZE, _SIZE, 4), np.uint8)
         if path and (bands := _read(path, level, x, y)) is not None:
-            dots[: bands.shape[1], : bands.shape[2]] = _paint(bands, layer, level, dates)
+            dots[: bands.shape[1], : bands.shape[2]] = coloured(bands, layer, level, dates)
         out = io.BytesIO()
         Image.fromarray(dots).save(out, "PNG", compress_level=1)
         return out.getvalue()
@@ -52,7 +52,8 @@ def _read(path: Path, level: int, x: int, y: int) -> Raster | None:
         return None
 
 
-def _paint(bands: Raster, layer: str, level: int, dates: tuple[date, date]) -> Raster:
+def coloured(bands: Raster, layer: str, level: int, dates: tuple[date, date]) -> Raster:
+    """RGBA."""
     values = bands[0]
     if layer == "image":
         return np.dstack([*bands, np.full(values.shape, 255, np.uint8)])

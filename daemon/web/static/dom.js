@@ -26,9 +26,12 @@ export const utc = (time) => (time ? `${time.slice(0, 10)} ${time.slice(11, 16)}
 export const shortDate = (day, parts = { day: "numeric", month: "short" }) =>
   new Date(day).toLocaleDateString("en-GB", { ...parts, timeZone: "UTC" });
 
-export const place = (latitude, longitude) =>
-  `${Math.abs(latitude).toFixed(2)}°${latitude < 0 ? "S" : "N"} ` +
-  `${Math.abs(longitude).toFixed(2)}°${longitude < 0 ? "W" : "E"}`;
+// A time, or a date alone.
+export const moment = (time) => shortDate(time) + (time.includes("T") ? ` ${time.slice(11, 16)} UTC` : "");
+
+export const place = (latitude, longitude, digits = 2) =>
+  `${Math.abs(latitude).toFixed(digits)}°${latitude < 0 ? "S" : "N"} ` +
+  `${Math.abs(longitude).toFixed(digits)}°${longitude < 0 ? "W" : "E"}`;
 
 export function duration(seconds) {
   if (seconds == null) return "n/a";

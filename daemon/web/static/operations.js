@@ -1,5 +1,6 @@
 // The parts of the page that are about the station rather than the fires.
 import { $, duration, el, plural, shortDate, table, utc, whole } from "./dom.js";
+import { isActive, isCredible } from "./fires.js";
 
 const MARKS = { missed: "✕", partial: "½", late: "L", received: "✓", expected: "·" }; // worst first
 
@@ -11,7 +12,31 @@ function card(id, headline, detail) {
 
 export function showProblems(problems) {
   $("health").classList.toggle("bad", problems.length > 0);
+  $("attention").hidden = !problems.length;
   card("health", problems.length ? "⚠ Needs attention" : "✓ Working", problems.join("; ") || "Nothing is missed, rejected or overdue.");
+}
+
+// The time of observation: a file that came a minute ago may be of last week.
+function showLastData({ last_observed: observed, last_received_at: received, checked_at: now }) {
+  const ago = (time) => `${duration((Date.parse(now) - Date.parse(time)) / 1000)} ago`;
+  const came = received ? `The last file came ${ago(received)}.` : "";
+  if (!observed) return card("last-data", "None yet", came);
+  if (!observed.includes("T")) return card("last-data", shortDate(observed, { dateStyle: "long" }), `It gives no time of day. ${came}`);
+  card("last-data", ago(observed), `Observed ${utc(observed)}. ${came}`);
+}
+
+export function showBurning(day, fires) {
+  if (!day) return card("burning", "Unknown", "Nothing has been observed yet.");
+  const count = (test) => fires.filter(test).length;
+  const active = count((fire) => isCredible(fire) && isActive(fire));
+  const more = Object.entries({
+    hidden: count((fire) => isCredible(fire) && !isActive(fire) && fire.status === "hidden by cloud"),
+    doubtful: count((fire) => fire.rating === "doubtful" && isActive(fire)),
+  }).filter(([, number]) => number);
+  const unseen = day.has_imagery && !day.observed_fraction && !day.hotspots;
+  const fresh = count((fire) => isCredible(fire) && fire.status === "new");
+  const lead = active ? plural(active, "fire") + (fresh ? ` (${fresh} new)` : "") : unseen ? "Unknown" : day.hotspots ? "None likely" : "None seen";
+  card("burning", [lead, ...more.map(([what, number]) => `${whole(number)} ${what}`)].join(" + "), `${shortDate(day.date)}: ${day.statement}`);
 }
 
 export function showStatus(status) {
@@ -21,15 +46,7 @@ export function showStatus(status) {
   $("empty").hidden = Boolean(day);
   $("drop").textContent = status.drop;
   showProblems(status.problems);
-  const age = (Date.parse(status.checked_at) - Date.parse(status.last_received_at)) / 1000;
-  card("last-data", status.last_received_at ? `${duration(age)} ago` : "None yet", status.last_received_at ? utc(status.last_received_at) : "");
-  if (!day || (day.has_imagery && !day.observed_fraction && !day.hotspots)) {
-    card("burning", "Unknown", day ? `${shortDate(day.date)}: ${day.statement}` : "Nothing has been observed yet.");
-  } else {
-    const [active, hidden] = [day.fires.new + day.fires.growing, day.fires["hidden by cloud"]];
-    const headline = active ? `${plural(active, "fire")}, ${day.fires.new} new` : "None seen";
-    card("burning", headline + (hidden ? `, ${hidden} hidden` : ""), `${shortDate(day.date)}: ${day.statement}`);
-  }
+  showLastData(status);
   showAgencies(status.agencies);
   const files = [...status.rejected_files, ...status.waiting_files];
   const line = (file) => el("p", {}, el("b", {}, file.file), ` (${utc(file.seen_at)}): `, el("code", {}, file.reason));
@@ -50,9 +67,8 @@ function showAgencies(agencies) {
   $("deliveries").replaceChildren(agencies.length ? table(columns, agencies) : el("p", {}, "No agency is configured."));
 }
 
-export function showCalendar(passes) {
-  const byDay = new Map();
-  for (const pass of passes) byDay.set(pass.date, [...(byDay.get(pass.date) ?? []), pass]);
+export function showCalendar(days) {
+  const byDay = new Map(days.map((day) => [day.date, day]));
   const months = [...new Set([...byDay.keys()].map((day) => day.slice(0, 7)))].sort();
   const key = Object.entries(MARKS).reverse().map(([status, mark]) =>
     el("li", {}, el("span", { class: `pass ${status}` }, mark), ` ${status}`));
@@ -66,9 +82,11 @@ function month(name, byDay) {
   const cells = Array.from({ length: (first.getUTCDay() + 6) % 7 }, () => el("span"));
   for (const day = new Date(first); day.getUTCMonth() === first.getUTCMonth(); day.setUTCDate(day.getUTCDate() + 1)) {
     const date = day.toISOString().slice(0, 10);
-    const passes = byDay.get(date) ?? [];
-    const worst = Object.keys(MARKS).find((status) => passes.some((pass) => pass.status === status));
-    const said = `${date}: ${passes.map((pass) => `${pass.satellite} ${pass.status}`.trim()).join(", ") || "none expected"}`;
+    const { counts, named } = byDay.get(date) ?? { counts: {}, named: [] };
+    const worst = Object.keys(MARKS).find((status) => counts[status]);
+    const isCrowded = Object.values(counts).reduce((a, b) => a + b, 0) > named.length;
+    const parts = isCrowded ? Object.entries(counts).map(([status, count]) => [count, status]) : named;
+    const said = `${date}: ${parts.map((part) => part.join(" ").trim()).join(", ") || "none expected"}`;
     cells.push(el("span", { class: `pass ${worst ?? ""}`, title: said, role: "img", "aria-label": said }, MARKS[worst] ?? day.getUTCDate()));
   }
   return el("div", {}, el("h3", {}, shortDate(first, { month: "long", year: "numeric" })), el("div", { class: "month" }, cells));
