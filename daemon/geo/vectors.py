@@ -47,14 +47,17 @@ class Features:
 def read_features(path: Path, *, only_polygons: bool = False) -> Features:
     """All of a file's layers as one. Polygons must be in one layer, as several often overlap."""
     with members(path, _MOST_BYTES) as found:
-        read = [(member, layer) for member in found for layer in _layers(member)]
-        if not read:
-            what, remedy = "polygons" if only_polygons else "places", f"Give {_FORMATS}"
-            if len(found) == 1 and found[0].label == str(path):
-                cause = why_unusable(found[0].path, found[0].form, f"a file of {what}", remedy)
-                raise InputError(f"{path}: {cause}")
-            held = listed([member.path.name for member in found]) or "nothing"
-            raise InputError(f"{path}: holds {held}, and no file of {what}. {remedy}")
+        if read := [(member, layer) for member in found for layer in _layers(member)]:
+            return _chosen(path, read, only_polygons)
+        what, remedy = "polygons" if only_polygons else "places", f"Give {_FORMATS}"
+        if len(found) == 1 and found[0].label == str(path):
+            cause = why_unusable(found[0].path, found[0].form, f"a file of {what}", remedy)
+            raise InputError(f"{path}: {cause}")
+        held = listed([member.path.name for member in found]) or "nothing"
+        raise InputError(f"{path}: holds {held}, and no file of {what}. {remedy}")
+
+
+def _chosen(path: Path, read: list[tuple[Member, Layer]], only_polygons: bool) -> Features:
     least = 2 * only_polygons
     used = [pair for pair in read if (shapely.get_dimensions(pair[1].shapes) >= least).any()]
     if only_polygons and len(used) > 1:

@@ -70,7 +70,8 @@ def find_layout(text: str) -> Layout | None:
                 except csv.Error:
                     continue
                 columns = [column_name(cell) for cell in cells]
-                if "latitude" in columns and "longitude" in columns:
+                # A line of JSON would pass for a header with no rows, and so for no fire.
+                if "latitude" in columns and "longitude" in columns and '":' not in line:
                     return Layout(columns, delimiter, skipped)
     return None
 

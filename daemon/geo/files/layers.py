@@ -149,6 +149,9 @@ def _json(member: Member) -> list[Layer]:
         layers = _through_gdal(f"{driver}:{copy}", **options)
     capped = re.search(r'"exceededTransferLimit"\s*:\s*true', text)
     fault = "is only the first page of its server's answer. Download the rest" if capped else ""
+    listed = len(re.findall(r'"geometry"\s*:\s*\{\s*"(?:type|coordinates)"', text))
+    if listed > (read := sum(layer.shapes.size for layer in layers)):  # GDAL skips them silently
+        fault = f"has {listed:,} features, of which only {read:,} are well formed. Export it again"
     usual = LONLAT if driver != "ESRIJSON" else None
     names = {"copy": member.path.stem}
     return [

@@ -133,6 +133,11 @@ def test_a_balloon_gives_its_fields_and_footprints_are_not_hotspots(tmp_path):
         (bz2.compress(FIRMS)[:20] + bytes(200), "a bzip2 file that is truncated or corrupt"),
         (zipped({"f.csv": FIRMS})[:-30], "a ZIP archive that is truncated"),
         (zipped({"a.pdf": "%PDF-1", "b.tif": "II*\0"}), "but a.pdf, b.tif. Send imagery unpacked"),
+        (f"// fires\n{json.dumps(RECORDS)}", "not a table of hotspots, but text"),
+        (
+            '{"type": "FeatureCollection", "features": [{"geometry": {"type": "Point"}}]}',
+            "only 0 are well formed",
+        ),
         (json.dumps(RECORDS)[:-9], "is JSON that cannot be read"),
         (kml(None)[:-9], "is KML that cannot be read"),
         ("<kml><NetworkLink/></kml>", "only links to another file"),
@@ -141,7 +146,7 @@ def test_a_balloon_gives_its_fields_and_footprints_are_not_hotspots(tmp_path):
         ("lat,lon,when\n1,2,3", "INPE, DEA.*Its columns are latitude, longitude, when"),
         (zipped({"f.csv": FIRMS.replace(b"55.88", b"x")}), "f.csv, line 3: 'x' is not a number"),
     ],
-    ids=range(16),
+    ids=range(18),
 )
 def test_a_refusal_speaks_of_the_files_own_form(tmp_path, content, message):
     with pytest.raises(InputError, match=message) as refusal:
