@@ -30,7 +30,9 @@ def _in_words(found: "Status") -> Iterator[str]:
         marks = f"revision {day.revision}" + ", simulated" * day.simulated
         yield f"Last data   {iso(found.last_received_at)}"
         yield f"Latest day  {day.date} ({marks}): {day.statement}"
-        yield "Fires       " + ", ".join(f"{count} {name}" for name, count in day.fires.items())
+        named = {} if day.has_imagery else {"hidden by cloud": "not seen"}
+        counts = (f"{count} {named.get(name, name)}" for name, count in day.fires.items())
+        yield "Fires       " + ", ".join(counts)
         yield f"Days        {found.days}, of which {found.days_pending} pending"
     else:
         yield "No day is mapped yet. Start `scarwatch run`, and put a file in the drop folder."

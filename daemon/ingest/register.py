@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..records.plain import digest
 from ..station import Station
 from ..text import path_text
-from .watch import signature
+from .folders import signature
 
 log = structlog.get_logger()
 
