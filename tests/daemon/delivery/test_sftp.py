@@ -1,3 +1,5 @@
+import os
+
 import asyncssh
 import pytest
 
@@ -56,7 +58,7 @@ def test_a_peer_that_stops_reading_is_given_up_on(send, serve, station):
     with serve(port) as server, stalling_relay(near, port, after=300_000):
         (station.folder / "known").write_text(f"* {server.host}")
         with pytest.raises(DeliveryError, match=r"timed out after 2 s, trying to write /in/"):
-            send("[delivery]\ntimeout_seconds = 2\n" + sftp(near), {"a.tif": bytes(20 << 20)})
+            send("[delivery]\ntimeout_seconds = 2\n" + sftp(near), {"a.tif": os.urandom(20 << 20)})
 
 
 def test_known_hosts_is_read_as_openssh_reads_it(send, serve, station):
