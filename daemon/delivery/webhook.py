@@ -4,12 +4,11 @@ import base64
 import hmac
 import json
 import ssl
-import time
-from email.utils import parsedate_to_datetime
 from urllib.parse import unquote, urlsplit
 
 import httpx
 
+from ..clock import retry_after
 from ..config import Config
 from ..config.agencies import Agency
 from ..errors import DeliveryError
@@ -45,13 +44,3 @@ def send(package: Package, agency: Agency, config: Config) -> None:
                 f"the server answered HTTP {response.status_code}{advice}",
                 retry_after(response.headers.get("Retry-After", "")),
             )
-
-
-def retry_after(header: str) -> float | None:
-    """Seconds, from either form of the header."""
-    try:
-        if header.strip().isdecimal():
-            return float(header)
-        return max(parsedate_to_datetime(header).timestamp() - time.time(), 0)
-    except ValueError:
-        return None

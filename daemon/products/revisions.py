@@ -38,12 +38,10 @@ def record_revision(
     product: products.Product,
     files: Mapping[str, str],
     fires: Sequence[Feature[Fire]] = (),
-    *,
-    announce: bool = True,
 ) -> None:
     """Call inside the commit's transaction."""
     stored = products.find(station.ledger, product.kind, product.name)
-    announce = announce and station.deliver and (stored is None or stored.news != product.news)
+    announce = station.deliver and (stored is None or stored.news != product.news)
     products.store(station.ledger, product, files)
     agencies = [a.name for a in station.config.agency if announce and wants(a, product.kind)]
     had = outbox.agencies_of(station.ledger, product)

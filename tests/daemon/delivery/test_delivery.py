@@ -10,8 +10,8 @@ from email.utils import formatdate
 import pytest
 import trustme
 
+from scarwatch.daemon.clock import retry_after
 from scarwatch.daemon.delivery.courier import couriers_for
-from scarwatch.daemon.delivery.webhook import retry_after
 from scarwatch.state import ledger
 from support import scenes
 from support.agencies import FROM_ENV, SECRET, agency
