@@ -13,8 +13,7 @@ from watchdog.observers import Observer
 from watchdog.observers.api import BaseObserver
 
 from ..config import Config
-from .folders import data_files as data_files
-from .folders import is_sidecar as is_sidecar
+from .folders import data_files
 from .folders import signature as signature
 from .writers import is_open_for_writing
 

@@ -25,18 +25,22 @@ def as_ndvi(path: Path, band: SingleBand) -> Band:
                 values[values == np.float32(text)] = np.nan
     values[np.isin(values, (_FILL, *_OTHER_FILLS)) | (np.abs(values) > 1e9)] = np.nan
 
-    scale = band.scale
+    scale, offset = band.scale, band.offset
+    if (scale, offset) == (1, 0):
+        with suppress(ValueError):
+            said = band.tags.get("scale_factor", 1), band.tags.get("add_offset", 0)
+            scale, offset = map(float, said)
     # MOD13's own `scale_factor` is a divisor, and converters pass it on as a factor.
-    if scale == _COUNTS or ((scale, band.offset) == (1, 0) and _looks_like_counts(values)):
+    if scale == _COUNTS or ((scale, offset) == (1, 0) and _looks_like_counts(values)):
         scale = 1 / _COUNTS
     values *= np.float32(scale)
-    values += np.float32(band.offset)
+    values += np.float32(offset)
     seen = sample(values)
     if (seen := seen[seen > -990]).size and np.abs(np.percentile(seen, (5, 95))).max() > 1.01:
         raise InputError(
             f"{path}: runs from {seen.min():g} to {seen.max():g}, but NDVI runs from -1 to 1, or "
-            "is stored times 10,000. Convert it by its product's own scale and offset, as with "
-            "`rio calc -t float32 '(- (* 0.004 (read 1)) 0.08)' in.tif out.tif`"
+            "is stored times 10,000. Give it its product's own scale and offset, as with "
+            "`rio edit-info FILE --tag scale_factor=0.004 --tag add_offset=-0.08`"
         )
     values[np.abs(values) > 1] = np.nan
     _mask_scaled_fill(values)

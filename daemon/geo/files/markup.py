@@ -27,8 +27,9 @@ def places(content: bytes) -> list[Place]:
         element.tag = element.tag.rpartition("}")[2]
     if root.tag == "gpx":
         return list(_gpx(root))
-    if root.find(".//Placemark") is None and root.find(".//NetworkLink") is not None:
-        raise ValueError("it only links to another file, which is the one to give")
+    held = {element.tag for element in root.iter()}
+    if "Placemark" not in held and held & {"NetworkLink", "GroundOverlay"}:
+        raise ValueError("it has no places, and only links to another file")
     return [(_geometry(mark), _attributes(mark)) for mark in root.iter("Placemark")]
 
 

@@ -16,6 +16,9 @@ _CODES = (
     (r"s(?:entinel)?[-_ ]?3([a-d])", "Sentinel-3{}"),
     (r"noaa-(\d\d)[dn]", "NOAA-{}"),  # INPE marks the day's and the night's pass
     (r"npp-375d?|vnp", "Suomi-NPP"),
+    (r"metop-0?2", "Metop-A"),  # NOAA's numbers, in the order of building
+    (r"metop-0?1", "Metop-B"),
+    (r"metop-0?3", "Metop-C"),
     (r"vj10?", "NOAA-20"),
     (r"vj20?", "NOAA-21"),
     (r"msg[-_ ]?0?1", "Meteosat-8"),
@@ -32,12 +35,12 @@ _ABOARD = (
     (r"(?i)Himawari.*", "AHI"),
     (r"Meteosat-(8|9|10|11)", "SEVIRI"),
     (r"Meteosat-1[2-9]", "FCI"),
+    (r"GK-2A", "AMI"),
     (r"Sentinel-3.", "SLSTR"),
     (r"Landsat-.", "OLI"),
 )
-_NADIR_KM = {"AHI": 2.0, "SEVIRI": 3.0, "FCI": 2.0, "SLSTR": 1.0, "OLI": 0.03, "Imager": 4.0} | {
-    name.upper(): sensor.nadir_km for name, sensor in SENSORS.items()
-}
+_NADIR_KM = {name.upper(): sensor.nadir_km for name, sensor in SENSORS.items()}
+_NADIR_KM |= {"OLI": 0.03, "Imager": 4.0}  # of which we read only tables
 _M_BAND_KM = 0.75
 GEOSTATIONARY = ("ABI", "AHI", "AMI", "SEVIRI", "FCI", "Imager")
 

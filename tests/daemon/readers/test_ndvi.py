@@ -18,6 +18,7 @@ NDVI = np.linspace(-0.1, 0.8, 40 * 48).reshape(scenes.SHAPE)
         ("int16", 1e4, -13000, {}),
         ("int16", 1e4, -9999, {"scales": [1e-4]}),
         ("int16", 1e4, -5000, {"tags": {"_FillValue": "-5000"}}),
+        ("int16", 2e4, -3000, {"tags": {"scale_factor": "0.00005"}}),
         ("float32", 1e4, -3000, {}),
         ("float32", 1, -0.3, {}),
         ("float64", 1, -1e300, {}),
