@@ -18,6 +18,7 @@ from .sightings import Rows, Sightings, groups
 from .state import FireState
 
 _FRONT_HOURS = 12
+_SLIVER_KM = 0.05  # in mean width
 
 
 def redraw(
@@ -59,7 +60,9 @@ def redraw(
         fire, stored = state.fires[index], shapely.to_wkb(drawn, hex=True)
         if stored == fire.outline:
             continue
-        fire.growth_ha, fire.area_ha = round(max(area - fire.area_ha, 0), 1), round(area, 1)
+        # A finer sensor can trim one flank while another runs, which the net change would hide.
+        gained = area * _new_share(drawn, fire.outline, max(grid.ground_km))
+        fire.growth_ha, fire.area_ha = round(max(area - fire.area_ha, gained), 1), round(area, 1)
         fire.outline = stored
         fire.longitude, fire.latitude = (round(d, 4) for d in shape.lonlat_of(centre))
         fire.region = site.regions.commonest(held[index])
@@ -78,6 +81,16 @@ def draw_fronts(fires: list[TrackedFire], sightings: Sightings, grid: Grid) -> N
         front = perimeter.active_front(edge, _on(plane, rows), rows["km"])
         moved = _moved(front, np.linalg.inv(plane))
         fire.front = "" if front.is_empty else shapely.to_wkb(moved, hex=True)
+
+
+def _new_share(drawn: Geometry, before: str, pixel_km: float) -> float:
+    """The share of an outline that is outside the stored one, less slivers along the edge."""
+    if not before:
+        return 0
+    parts = shapely.get_parts(shapely.difference(drawn, shapely.from_wkb(before)))
+    areas = shapely.area(parts)
+    wide = 2 * areas * pixel_km > _SLIVER_KM * shapely.length(parts)
+    return float(areas[wide].sum() / drawn.area)
 
 
 def _short_of_the_limb(outlines: list[Geometry], grid: Grid) -> list[Geometry]:

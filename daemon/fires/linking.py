@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 from scipy import sparse, spatial
 
 from ...algorithms.arrays import Pixels
@@ -104,6 +105,8 @@ class Linker:
     def _merge(self, heir: TrackedFire, other: TrackedFire) -> None:
         heir.merged += [*other.merged, Merge(other.id, self.day)]
         heir.area_ha += other.area_ha  # so that the union does not count as growth
+        both = shapely.from_wkb([fire.outline for fire in (heir, other) if fire.outline])
+        heir.outline = shapely.to_wkb(shapely.union_all(both), hex=True)
         heir.near += other.near
         if not dormant(other, self.day, self.settings):
             rating.inherit(heir, other)

@@ -85,7 +85,8 @@ def from_format_1(fire: TrackedFire) -> None:
     counts = [hotspots for _, _, hotspots in fire.history if hotspots]
     fire.first_time, fire.last_time = fire.first_seen, fire.last_seen
     fire.announced_on, fire.strength.passes = fire.first_seen, len(counts)
-    fire.rating = CONFIRMED if fire.has_scar else LIKELY if max([0, *counts]) > 2 else DOUBTFUL
+    wide = max([0, *counts]) > 2 and fire.area_ha > 250
+    fire.rating = CONFIRMED if fire.has_scar else LIKELY if wide else DOUBTFUL
     fire.reasons = [f"{_count(sum(counts), 'hotspot')} on {_count(len(counts), 'day')}"]
     fire.reasons += [_SCAR] * fire.has_scar
 

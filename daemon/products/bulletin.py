@@ -113,7 +113,8 @@ def _entry(fire: Fire, day: str, clock: tzinfo) -> Entry:
 
 
 def _near(near: Near) -> str:
-    gap = f"{near.distance_km:.1f} km {near.bearing}" if near.bearing else "inside the perimeter"
+    gap = f"{near.distance_km or 'under 0.1'} km {near.bearing}"
+    gap = gap if near.bearing else "inside the perimeter"
     return f"{near.name} {gap}{', closer than yesterday' * near.closer}"
 
 

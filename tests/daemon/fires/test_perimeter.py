@@ -109,3 +109,11 @@ def test_a_fire_at_the_limb_of_a_geostationary_grid_stays_on_the_earth():
     assert np.isfinite([fire.area_ha, fire.longitude]).all()
     for front in published.fronts(run.state.fires, run.site.grid):
         assert np.isfinite(shapely.get_coordinates(front.shape)).all()
+
+
+def test_ground_gained_is_growth_even_while_a_finer_sensor_trims_the_rest():
+    run = Tracked()
+    (coarse,) = run.day(*patch(-2, 0, 0, 2, 2, km=2.0, frp=100))
+    (fine,) = run.day(*patch(-1, 0.5, 3, 1.25))
+    assert fine.area_ha < coarse.area_ha
+    assert 150 < fine.growth_ha < 300

@@ -74,7 +74,7 @@ def test_a_morning_bulletin_keeps_yesterdays_fire_and_a_merge_is_reported(told):
 def test_what_is_near_is_text_and_is_said_to_be_no_forecast(told):
     run, name = Tracked(), "<script>Mill & Co</script>"
     (fire,) = run.day(spot(frp=80))
-    near = Near(name=name, kind="asset", distance_km=2, bearing="NW", closer=True, since="")
+    near = Near(name=name, kind="asset", distance_km=2.0, bearing="NW", closer=True, since="")
     fire.near, fire.near_count = [near], 1
     text, html = told(run)
     assert f"Near: {name} 2.0 km NW, closer than yesterday." in text
@@ -82,6 +82,6 @@ def test_what_is_near_is_text_and_is_said_to_be_no_forecast(told):
     assert "not a forecast" in text and "not a forecast" in html
     kml = ElementTree.fromstring(ZipFile(BytesIO(as_kmz("", "", run.features, []))).read("doc.kml"))
     values = [value.text for value in kml.iterfind(".//{*}value")]
-    assert {f"{name} 2 km NW", fire.place, "likely"} <= set(values)
+    assert {f"{name} 2.0 km NW", fire.place, "likely"} <= set(values)
     style = kml.find(".//{*}Style")
     assert [part.tag.partition("}")[2] for part in style] == ["IconStyle", "LineStyle", "PolyStyle"]
