@@ -84,7 +84,7 @@ def _cut(kind: Kind, extent: Extent, least: float, *, filled: bool) -> tuple[Sha
             whole = shapely.linestrings(points, indices=owners)
         try:
             cut = shapely.clip_by_rect(whole, low[0] + turn, low[1], high[0] + turn, high[1])
-        except shapely.errors.GEOSException:  # a few shores cross themselves; they serve whole
+        except shapely.errors.GEOSException:  # it may refuse a ring that crosses itself
             cut = whole
         parts, origins = shapely.get_parts(cut, return_index=True)
         shapes.append(parts)

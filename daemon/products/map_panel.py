@@ -142,6 +142,7 @@ def _fires(
     size = window.size
     shown = (bounds[:, 2:] > 0).all(axis=1) & (bounds[:, :2] < size).all(axis=1)
     shown &= (bounds[:, 2:] - bounds[:, :2]).max(axis=1, initial=0) >= 3  # else it is a mere speck
+    shown &= np.array([f.properties.credible or f.properties.active for f in content.fires], bool)
     areas = in_dots(placed.fires[shown])
     if edges := paths(shapely.get_rings(areas)):
         if content.picture is None:

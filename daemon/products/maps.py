@@ -51,7 +51,6 @@ def draw_map(content: MapContent) -> bytes:
         inset = _framed(draw_panel(content, placed, window, None)) if window else None
         cards.append(_card(number, fires[index], inset))
     main, cards = _beside(main, cards)
-    cards.sort(key=lambda card: -card.height)
     page = _stacked(
         [
             _heading(content),

@@ -1,4 +1,4 @@
-const TRIES = 4;
+const TRIES = 6;
 const KEPT = 16;
 const kept = new Map();
 

@@ -1,6 +1,7 @@
 import { el, place } from "./dom.js";
 import { isActive, isCredible, title } from "./fires.js";
 import { Hotspots, describeHotspot } from "./hotspots.js";
+import { Tiles } from "./tiles.js";
 import { Towns } from "./towns.js";
 
 const RASTERS = { image: "Image", sky: "Cloud and gaps", scars: "Scars" };
@@ -9,14 +10,6 @@ const [RED, INK, GREY, CHOSEN] = ["#d61818", "#191e24", "#6b7480", "#0072ce"];
 const RING = 10; // dots in radius, around a burning fire that is smaller
 const DEEPEST = 15;
 const PATIENCE_MS = 3000;
-
-// A busy station answers 503, so a tile that failed is asked for again.
-function tiles(url, options) {
-  return L.tileLayer(url, { maxZoom: DEEPEST, ...options }).on("tileerror", ({ tile }) => {
-    tile.tries = (tile.tries ?? 0) + 1;
-    if (tile.tries < 4) setTimeout(() => tile.isConnected && tile.setAttribute("src", tile.src), 500 * tile.tries);
-  });
-}
 
 export class StationMap {
   constructor(site, view, { onFire, onMove }) {
@@ -40,7 +33,7 @@ export class StationMap {
 
   addGeography() {
     const { map, site } = this;
-    const base = (name, pane) => tiles(`xyz/base/${name}/{z}/{x}/{y}.png`, { pane });
+    const base = (name, pane) => new Tiles(`xyz/base/${name}/{z}/{x}/{y}.png`, { pane });
     this.water = L.layerGroup([base("ground", "ground"), base("shores", "lines")]);
     base("borders", "lines").addTo(map);
     const turned = (lines) => lines.map((points) => points.map(([x, y]) => [y, x]));
@@ -79,18 +72,18 @@ export class StationMap {
   showAll() { this.map.fitBounds(this.bounds, { animate: false }); }
 
   // Resolves once the tiles are in. The old ones stay until then, so that playing does not flicker.
-  showDay({ date, revision, simulated, has_imagery: hasImagery }, wanted) {
+  showDay({ date, revision, simulated }, wanted) {
     if (simulated !== this.simulated) { // a simulated world has lakes of its own
       for (const layer of [this.water, this.backdrop].filter(Boolean)) layer[simulated ? "remove" : "addTo"](this.map);
       this.simulated = simulated;
     }
-    this.map.getPane("sky").classList.toggle("on-paper", hasImagery && !wanted.image);
+    this.map.getContainer().parentNode.classList.toggle("no-image", !wanted.image);
     const bounds = this.bounds.getEast() <= 180 ? this.bounds : undefined;
     return Promise.all(Object.entries(this.rasters).map(([name, group]) => new Promise((done) => {
       const earlier = group.getLayers();
       const replace = () => { earlier.forEach((old) => group.removeLayer(old)); done(); };
       if (!wanted[name]) return replace();
-      const layer = tiles(`xyz/${date}/${name}/{z}/{x}/{y}.png?revision=${revision}`, { pane: name, bounds });
+      const layer = new Tiles(`xyz/${date}/${name}/{z}/{x}/{y}.png?revision=${revision}`, { pane: name, bounds });
       layer.once("load", replace).once("remove", done);
       setTimeout(done, PATIENCE_MS);
       group.addLayer(layer);
@@ -134,7 +127,10 @@ export class StationMap {
     for (const { fire, outline, chosen } of [...this.rings].reverse()) {
       const style = isCredible(fire) ? { color: RED, weight: 2.5 } : { color: GREY, weight: 1.5, dashArray: "3 3" };
       const options = { renderer: this.pens.marks, interactive: false, radius: RING, fill: false, ...style };
-      L.circleMarker(outline.getBounds().getCenter(), chosen ? { ...options, color: CHOSEN, weight: 3 } : options).addTo(this.marks);
+      const casing = isCredible(fire) ? [{ ...options, color: "white", weight: 4.5, opacity: 0.8 }] : [];
+      for (const pen of [...casing, chosen ? { ...options, color: CHOSEN, weight: 3 } : options]) {
+        L.circleMarker(outline.getBounds().getCenter(), pen).addTo(this.marks);
+      }
     }
   }
 
@@ -171,7 +167,7 @@ export class StationMap {
 
   zoomTo(fire) {
     const maxZoom = Math.min(12, Math.round(11.5 - Math.log2(this.site.pixel_km) / 2));
-    this.map.fitBounds(this.boundsOf(fire).pad(0.3), { maxZoom, animate: false });
+    this.map.fitBounds(this.boundsOf(fire).pad(0.2), { maxZoom, animate: false });
   }
 }
 

@@ -59,7 +59,7 @@ async function chooseFire(id, { zoom = false } = {}) {
   writeLink();
   await drawFires().catch(lost);
   $(id ? "fire" : "fires").focus({ preventScroll: true });
-  if (id) $("map").scrollIntoView({ block: "nearest" });
+  if (id) $("fire").scrollIntoView({ block: "nearest" });
 }
 
 // Ages count from now while the day is current, and otherwise from its last observation.
@@ -151,6 +151,7 @@ async function* growthFrames() {
   const [bounds, each] = [map.boundsOf(fire).pad(0.05), Math.ceil(GROWTH_FRAMES / dates.length)];
   state.fire = fire.id;
   map.zoomTo(fire);
+  $("map").scrollIntoView({ block: "nearest" });
   for (const date of dates) {
     await chooseDay(date, { held: true });
     const own = state.shown.hotspots.find((day) => day.date === date);
@@ -168,7 +169,7 @@ async function followLink(link) {
   await chooseDay((headline(link.day) ?? state.days.at(-1)).date);
   if (link.view || !state.shown || !chosenFire()) return;
   map.zoomTo(chosenFire());
-  $("map").scrollIntoView({ block: "nearest" });
+  $("fire").scrollIntoView({ block: "nearest" });
 }
 
 async function startMap() {

@@ -9,8 +9,10 @@ import threading
 
 import pytest
 from PIL import Image
+from promises import stored
 from selenium.webdriver import Keys
 
+from scarwatch.state import ledger
 from support import scenes
 from support.browser import browser
 from support.outside import eventually
@@ -190,4 +192,15 @@ def test_an_empty_station_says_what_to_do_and_names_stay_text(page, new_station,
         page.click_map()
         assert page.shows(".leaflet-popup button", markup)
         page.assert_clean(origin)
+        page.driver.get("about:blank")
+
+
+def test_days_stored_before_fires_had_ratings_still_show(page, cli, tmp_path):
+    station = stored.upgraded(tmp_path / "old", cli, stored.unpack(tmp_path / "kept"))
+    with ledger.writing(station.state), page_of(station) as url:
+        page.driver.get(f"{url}#fire={stored.MERGED_FIRE}")
+        assert page.shows("#fire", f"{stored.OLDER_FIRE} · 7,573 ha")
+        assert page.shows("#ratings", "likely 5")
+        eventually(lambda: page.dots("hotspots", OLDEST))
+        page.assert_clean(url)
         page.driver.get("about:blank")
