@@ -57,5 +57,5 @@ def follow(
         renamed=state.renamed_from(
             FireState.load(ledger.blobs, ledger.layers(day.owner), site.grid)
         ),
-        notes=[*landmarks.assets.notes, *overrule.always.notes, *overrule.never.notes],
+        notes=[*landmarks.notes, *overrule.always.notes, *overrule.never.notes],
     )

@@ -75,6 +75,7 @@ def bulletin_files(
             if merge.date == summary.date
         ],
         "has_near": any(fire.near and fire.credible and fire.active for fire in fires),
+        "in_utc": clock is UTC,
         "credit": credit,
     }
     return {name: render(name, **told) for name in ("bulletin.html", "bulletin.txt")}
@@ -113,8 +114,9 @@ def _entry(fire: Fire, day: str, clock: tzinfo) -> Entry:
 
 
 def _near(near: Near) -> str:
+    if not near.bearing:
+        return f"{near.name} {'newly ' * near.closer}inside the mapped perimeter"
     gap = f"{near.distance_km or 'under 0.1'} km {near.bearing}"
-    gap = gap if near.bearing else "inside the perimeter"
     return f"{near.name} {gap}{', closer than yesterday' * near.closer}"
 
 

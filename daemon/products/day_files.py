@@ -7,7 +7,7 @@ import shapely
 
 from ..geo.towns import CREDIT
 from ..records.evidence import FIRE, NOT_OBSERVED
-from ..records.fires import OUT, Feature, Fire
+from ..records.fires import CONFIRMED, LIKELY, OUT, Feature, Fire
 from ..records.hotspots import HotspotRow, positions
 from ..records.plain import plain
 from ..records.summaries import DaySummary, SceneSummary
@@ -85,5 +85,5 @@ def _map_content(view: DayView[SceneSummary]) -> MapContent:
         has_imagery=summary.has_imagery,
         places=view.places,
         hotspots=view.hotspots,
-        fronts=[front.shape for front in view.fronts],
+        fronts=[f.shape for f in view.fronts if f.properties.rating in (CONFIRMED, LIKELY)],
     )

@@ -32,7 +32,7 @@ class Assets:
     sha256: str
 
 
-def public_notes(found: Features, path: Path) -> list[str]:
+def public_notes(found: Features | Towns, path: Path) -> list[str]:
     """Products are public, so they name a file without its folder."""
     return [note.replace(str(path), path.name) for note in found.notes]
 
@@ -74,6 +74,11 @@ class Landmarks:
     @cached_property
     def towns(self) -> Towns:
         return towns(self.site.grid, self.site.settings.places)
+
+    @property
+    def notes(self) -> list[str]:
+        path = self.site.settings.places
+        return self.assets.notes + (public_notes(self.towns, path) if path else [])
 
     @cached_property
     def town_tree(self) -> spatial.KDTree:

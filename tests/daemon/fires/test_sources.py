@@ -134,3 +134,15 @@ def test_never_static_brings_back_a_providers_row_and_a_bad_file_is_refused(new_
     station.process(path)
     assert [fire["rating"] for fire in station.fires(0)] == ["doubtful"]
     assert station.summary(0)["left_out"]["static_sources"] == len(listed(station, 0)) == 1
+
+
+def test_an_archive_that_comes_after_a_season_is_sealed_counts_at_once_and_asks_a_rebuild(
+    new_station,
+):
+    station = new_station(settings=f"{TABLE_GRID}[retention]\nrewind_days = 1")
+    station.process(path := table(station, "b.csv", [365, 370]))
+    station.process(table(station, "a.csv", [0], 2))
+    assert [station.fires(n)[0]["rating"] for n in (365, 370)] == ["doubtful", "static"]
+    assert station.query("SELECT season FROM seasons WHERE needs_rebuild") == [(2020,)]
+    station.command("rebuild", 2020, path)
+    assert station.fires(365)[0]["rating"] == "static"

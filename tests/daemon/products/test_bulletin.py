@@ -77,7 +77,7 @@ def test_what_is_near_is_text_and_is_said_to_be_no_forecast(told):
     near = Near(name=name, kind="asset", distance_km=2.0, bearing="NW", closer=True, since="")
     fire.near, fire.near_count = [near], 1
     text, html = told(run)
-    assert f"Near: {name} 2.0 km NW, closer than yesterday." in text
+    assert f"Near its edge: {name} 2.0 km NW, closer than yesterday." in text
     assert "<script>" not in html
     assert "not a forecast" in text and "not a forecast" in html
     kml = ElementTree.fromstring(ZipFile(BytesIO(as_kmz("", "", run.features, []))).read("doc.kml"))
