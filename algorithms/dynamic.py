@@ -6,10 +6,22 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Band, Bytes, Days, Mask, Scene, Shape, Sums, as_classes, as_mask, check_day
+from .arrays import (
+    Band,
+    Bytes,
+    Days,
+    Mask,
+    Pixels,
+    Scene,
+    Shape,
+    Sums,
+    as_classes,
+    as_mask,
+    check_day,
+)
 from .confirmation import confirm
 from .jit import parallel, prange, thresholds
-from .pixels import count_neighbours, paint
+from .pixels import clusters, count_neighbours, paint
 from .rules import DynamicRules
 from .vegetation import ndvi
 
@@ -111,8 +123,21 @@ def advance(
     support.ravel()[earlier] = True
     new = np.concatenate([burnt_out, confirm(potential, hot, support, rules.most_neighbours)])
 
+    first_hot = _dated(d1.first_hot, burning, day)
+    if rules.least_hotspots:
+        new = _holding_hotspots(new, d1.scars, first_hot, rules.least_hotspots)
+
     hot.ravel()[earlier[~seen]] = True  # a hidden pixel keeps its status
-    return DynamicState(latest, hot, _dated(d1.scars, new, day), _dated(d1.first_hot, burning, day))
+    return DynamicState(latest, hot, _dated(d1.scars, new, day), first_hot)
+
+
+def _holding_hotspots(new: Pixels, scars: Days, first_hot: Days, least: int) -> Pixels:
+    """Those of today's scar pixels whose whole scar has at least so many pixels that were hot."""
+    burned = scars > 0
+    burned.ravel()[new] = True
+    pixels, labels = clusters(burned, new)
+    held = np.bincount(labels, first_hot.ravel()[pixels] > 0)
+    return np.intersect1d(new, pixels[held[labels] >= least])
 
 
 def _dated(first_seen: Days, pixels: Any, day: int) -> Days:

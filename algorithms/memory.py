@@ -38,6 +38,7 @@ def compare(
     brightness: Bytes,
     sky: Bytes,
     wildland: Mask,
+    near_fire: Mask,
     days_passed: int,
     rules: RobustScarRules,
 ) -> tuple[Memory, Bytes]:
@@ -60,7 +61,7 @@ def compare(
     after = Memory(*(np.empty_like(layer) for layer in vars(memory).values()))
     verdict = np.empty(sky.shape, np.uint8)
     _compare(
-        ndvi, brightness, sky, memory.ndvi, memory.brightness, memory.age,
+        ndvi, brightness, sky, near_fire, memory.ndvi, memory.brightness, memory.age,
         regions.spread(median, 0), regions.spread(gain, 1),
         regions.spread(limit, rules.least_loss / float(NDVI_STEP)), regions.side,
         days_passed, thresholds(rules), after.ndvi, after.brightness, after.age, verdict,
@@ -89,7 +90,7 @@ def discount_fading(
     for kind in np.flatnonzero(counts):
         (own,) = regions.quantiles(np.where(cover == kind, change, np.float32(np.nan)), 0.5)
         fading[kind] = np.clip(np.nan_to_num(everyone - own) * NDVI_STEP, 0, rules.most_fading)
-    least = np.maximum(np.float32(rules.least_loss) / LOSS_STEP, np.float32(2))
+    least = np.maximum(np.float32(rules.least_loss * rules.faint_share) / LOSS_STEP, np.float32(2))
     _discount(verdict, low, classes, np.rint(fading / LOSS_STEP), regions.side, least)
 
 
@@ -114,9 +115,11 @@ def _sampled_change(regions: Regions, memory: Memory, ndvi: PackedNdvi, sky: Byt
 
 @serial
 def _classify_row(
-    ndvi: PackedNdvi, brightness: Bytes, sky: Bytes, green: PackedNdvi, light: Bytes,
-    offset: Band, gain: Band, limit: Band, veil_ratio: np.float32, kinds: Bytes,
+    ndvi: PackedNdvi, brightness: Bytes, sky: Bytes, near_fire: Mask, green: PackedNdvi,
+    light: Bytes, offset: Band, gain: Band, limit: Band, rules: Any, kinds: Bytes,
 ) -> None:  # fmt: skip
+    rule = rules[0]
+    veil_ratio, faint_share, char_ratio = rule.veil_ratio, rule.faint_share, rule.char_ratio
     for x in range(kinds.size):
         fall = np.float32(green[x]) - np.float32(ndvi[x])
         loss, noise = fall + offset[x], limit[x]
@@ -127,6 +130,8 @@ def _classify_row(
         nir = np.float32(brightness[x]) * (_MOST_NDVI + np.float32(ndvi[x]))
         old_nir = np.float32(light[x]) * gain[x] * (_MOST_NDVI + np.float32(green[x]))
         brighter &= nir * veil_ratio * veil_ratio > old_nir
+        # Near a fire a smaller loss will do, if R2 has darkened too, as it does under no haze.
+        low |= near_fire[x] & (loss > noise * faint_share) & (nir < old_nir * char_ratio)
         kind = _GREENER if loss < -noise else _SAME
         kind = _LOW if low else kind
         kind = _VEILED if low & brighter else kind
@@ -191,7 +196,7 @@ def _verdict_row(
 
 @parallel
 def _compare(
-    ndvi: PackedNdvi, brightness: Bytes, sky: Bytes,
+    ndvi: PackedNdvi, brightness: Bytes, sky: Bytes, near_fire: Mask,
     old_ndvi: PackedNdvi, old_brightness: Bytes, old_age: Bytes,
     offsets: Band, gains: Band, limits: Band, side: int, days: int, rules: Any,
     new_ndvi: PackedNdvi, new_brightness: Bytes, new_age: Bytes, verdict: Bytes,
@@ -201,8 +206,8 @@ def _compare(
         offset, gain = field_row(offsets, side, y), field_row(gains, side, y)
         kinds, weights = np.empty(sky.shape[1], np.uint8), np.empty(sky.shape[1], np.float32)
         _classify_row(
-            ndvi[y], brightness[y], sky[y], old_ndvi[y], old_brightness[y],
-            offset, gain, field_row(limits, side, y), rules[0].veil_ratio, kinds,
+            ndvi[y], brightness[y], sky[y], near_fire[y], old_ndvi[y], old_brightness[y],
+            offset, gain, field_row(limits, side, y), rules, kinds,
         )  # fmt: skip
         _weigh_row(kinds, pace, weights)
         _remember_ndvi(kinds, weights, ndvi[y], old_ndvi[y], offset, pace, new_ndvi[y])

@@ -9,14 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .arrays import Bytes, Days, Mask, Pixels, Scene, Shape, as_classes, as_mask, check_day
+from .growth import enclose, grow
 from .jit import serial, thresholds
 from .look import greenness_and_brightness
 from .memory import LOSS_STEP, UNCHANGED, Memory, compare, discount_fading
-from .pixels import contrast, distinct, sorted_neighbours
+from .pixels import around, distinct
 from .registration import move_back, packed_shift
 from .rules import RobustScarRules, SkyRules
 from .sky import MISSING, sky_mask
-from .vegetation import NDVI_STEP, NO_NDVI, PackedNdvi
+from .vegetation import NO_NDVI, PackedNdvi
 
 # One record for each pixel that has burned, is a hotspot or has lost NDVI, sorted by pixel.
 MARK = np.dtype(
@@ -105,7 +106,10 @@ def advance(
     if shift and math.hypot(*shift) > 1:
         ndvi, brightness = move_back(ndvi, shift, NO_NDVI), move_back(brightness, shift, 0)
         sky = move_back(sky, shift, MISSING)
-    memory, verdict = compare(d1.memory, ndvi, brightness, sky, wildland, day - d1.day, rules)
+    near_fire = _near_fire(d1.marks, hotspots, sky.shape, day, rules)
+    memory, verdict = compare(
+        d1.memory, ndvi, brightness, sky, wildland, near_fire, day - d1.day, rules
+    )
 
     low = np.flatnonzero(verdict > UNCHANGED)
     low = low[wildland.ravel()[low]]
@@ -114,9 +118,28 @@ def advance(
     pixels = marks["pixel"].copy()
     burning = np.searchsorted(pixels, hotspots)
     _record_look(marks, verdict.ravel(), memory.age.ravel(), burning, day, rules.link_days)
-    _grow(marks, pixels, wildland.ravel(), memory.ndvi, thresholds(rules))
+    grow(marks, pixels, wildland.ravel(), memory.ndvi, thresholds(rules))
+    active = np.maximum(marks["last_low"], marks["last_hot"]) >= day - rules.link_days
+    marks = _with_records_for(marks, around(pixels[active & (marks["scar"] > 0)], sky.shape))
+    enclose(marks, marks["pixel"].copy(), wildland.ravel(), sky.shape[1], thresholds(rules))
     kept = _forget(marks, memory.ndvi.ravel(), memory.age.ravel(), day, thresholds(rules))
     return RobustState(day, memory, marks[:kept], shift)
+
+
+def _near_fire(
+    marks: Marks, hotspots: Pixels, shape: tuple[int, ...], day: int, rules: RobustScarRules
+) -> Mask:
+    recent = marks["pixel"][marks["last_hot"] >= max(day - rules.forget_days, 1)]
+    near = np.zeros(shape, bool)
+    _paint_squares(np.append(recent, hotspots), rules.near_pixels, near)
+    return near
+
+
+@serial
+def _paint_squares(pixels: Pixels, reach: int, mask: Mask) -> None:
+    for pixel in pixels:
+        y, x = divmod(pixel, mask.shape[1])
+        mask[max(y - reach, 0) : y + reach + 1, max(x - reach, 0) : x + reach + 1] = True
 
 
 def _with_records_for(marks: Marks, pixels: Pixels) -> Marks:
@@ -178,73 +201,3 @@ def _record_look(
                 mark.first_low, mark.last_green = day, day - ages[mark.pixel]
             mark.looks, mark.last_low = mark.looks + 1, day
             mark.loss += (verdict * LOSS_STEP - mark.loss) / min(mark.looks, 3)
-
-
-@serial
-def _is_burned(marks: Any, i: int, near: Pixels, green: PackedNdvi, rule: Any) -> bool:
-    mark = marks[i]
-    earliest = mark.last_green - rule.link_days
-    beside_scar, latest_hot = False, mark.last_hot
-    flame_first = mark.first_hot > 0 and earliest <= mark.first_hot <= mark.first_low
-    deepest, hot_neighbours, low_neighbours = np.float32(0), 0, 0
-    for j in near:
-        other = marks[j]
-        if other.scar or other.looks >= rule.looks:
-            deepest = max(deepest, other.loss)
-        low_neighbours += other.looks >= min(mark.looks, rule.looks)
-        hot_neighbours += other.last_hot > 0 and other.last_hot >= earliest
-        latest_hot = max(latest_hot, other.last_hot)
-        flame_first |= other.first_hot > 0 and earliest <= other.first_hot <= mark.first_low
-        beside_scar = beside_scar or (other.scar > 0 and other.first_low >= earliest)
-    was_hot = mark.last_hot > 0 and mark.last_hot >= earliest
-
-    # Inside a group of hotspots, one low look after the flames have passed is proof enough.
-    burnt_out = (
-        was_hot and mark.last_hot < mark.last_low and min(hot_neighbours, low_neighbours) > 2
-    )
-    if mark.looks < rule.looks and not burnt_out:
-        return False
-    # A pixel on the rim that lost far less than its neighbour is mostly unburned.
-    if mark.loss < rule.edge_share * deepest:
-        return False
-    if beside_scar:
-        return True
-    # A hotspot on ground that had already faded, as in autumn or a clear-cut, did not cause that.
-    if not flame_first:
-        return False
-    # A scar may not start where a slip towards a lake or an old burn would explain the loss.
-    # No slip darkens a pixel on all sides at once.
-    surrounded = low_neighbours == 8 and hot_neighbours >= 3
-    slip = rule.slip_share * contrast(green, mark.pixel) * NDVI_STEP
-    if mark.loss <= rule.least_loss + slip and not surrounded:
-        return False
-    # Shores flicker in thin lines, and glint is followed by green ground. Either must last longer.
-    solid = low_neighbours >= (3 if mark.looks >= rule.looks else 5)
-    prompt = solid and latest_hot >= mark.last_green
-    lasting = low_neighbours > 0 and mark.looks >= 3 * rule.looks
-    return bool(prompt or lasting)
-
-
-@serial
-def _grow(marks: Any, pixels: Pixels, wildland: Mask, green: PackedNdvi, rules: Any) -> None:
-    """Confirm scars outwards from hotspots and from recent scars."""
-    sources, width = np.empty(2 * marks.size, np.int64), green.shape[1]
-    total = 0
-    for i in range(marks.size):
-        if marks[i].last_hot or marks[i].scar:
-            sources[total] = i
-            total += 1
-    candidates, near = np.empty(9, np.int64), np.empty(8, np.int64)
-    while total:
-        total -= 1
-        count = sorted_neighbours(pixels, sources[total], width, candidates)
-        candidates[count] = sources[total]
-        for i in candidates[: count + 1]:
-            mark = marks[i]
-            if mark.scar or not mark.looks or not wildland[mark.pixel]:
-                continue
-            beside = near[: sorted_neighbours(pixels, i, width, near)]
-            if _is_burned(marks, i, beside, green, rules[0]):
-                mark.scar = min(mark.first_low, mark.first_hot or mark.first_low)
-                sources[total] = i
-                total += 1

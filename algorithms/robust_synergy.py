@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import ndimage, spatial
 
-from .arrays import Band, Mask, Pixels, pixel_sides
+from .arrays import Band, Mask, Pixels, as_mask, pixel_sides
 from .jit import parallel, prange
+from .outlining import redraw
 from .pixels import around, clusters, contrasts, count_neighbours, distinct, paint
 from .regional import Regions, field_row
 from .rules import RobustHandsRules
@@ -20,8 +21,12 @@ def robust_hands(
     *,
     pixel_km: float | tuple[float, float] = 1.0,
     rules: RobustHandsRules | None = None,
+    scars: ArrayLike | None = None,
 ) -> BurnMap:
-    """Map a season's burns. The arguments are those of `hands`."""
+    """Map a season's burns. The arguments are those of `hands`.
+
+    `scars` is a mask of the season's daily scars, which helps where burns are faint.
+    """
     rules = rules or RobustHandsRules()
     pre, post, hotspots, forest = season_inputs(pre, post, hotspots, forest)
     sides = pixel_sides(pixel_km)
@@ -32,6 +37,8 @@ def robust_hands(
     deep = _below_local_threshold(candidates, labels, confirmed, change, hotspots, sides, rules)
     solid = _solid_patches(deep, pre.shape)
     burned = _with_enclosed(solid, np.intersect1d(fires, candidates), change, max(sides), rules)
+    daily = np.flatnonzero(as_mask("scars", scars, pre.shape, fill=False))
+    burned = redraw(burned, fires, daily, change, rules)
     steps = {
         "hotspots": fires,
         "confirmed_hotspots": confirmed,

@@ -138,7 +138,7 @@ class RobustDetectionRules(_Checked):
 
 @dataclass(frozen=True, kw_only=True)
 class DynamicRules(_Checked):
-    """Pu and others (2004), Figure 1."""
+    """Pu and others (2004), Figure 1. The paper's text would set `least_hotspots` to 2."""
 
     cloud_t3: float = 260.0
     cloud_r1: float = 0.80
@@ -153,11 +153,13 @@ class DynamicRules(_Checked):
     glint_r12: float = 0.01
     scar_sd: float = 3.5
     most_neighbours: int = 4
+    least_hotspots: int = 0
 
     def __post_init__(self) -> None:
         self._kelvin("cloud_t3", "hot_t3", "cold_cloud_t4")
         self._fraction("cloud_r1", "bright_r12", "bright_r2", "glint_r12")
         self._within(1, 8, "a count", "most_neighbours")
+        self._within(0, 1000, "a count", "least_hotspots")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -229,9 +231,20 @@ class RobustScarRules(_Checked):
     link_days: int = 10
     forget_days: int = 20
     region_pixels: int = 96
+    # Faint burns.
+    faint_share: float = 0.45
+    char_ratio: float = 0.9
+    near_pixels: int = 5
+    shore_share: float = 0.9
+    faint_loss: float = 0.17
+    faint_neighbours: int = 5
+    enclosing_neighbours: int = 7
 
     def __post_init__(self) -> None:
         self._fraction("least_loss", "veil_ratio", "edge_share", "slip_share", "most_fading")
+        self._fraction("faint_share", "char_ratio", "shore_share", "faint_loss")
+        self._within(0, 100, "a width in pixels", "near_pixels")
+        self._within(1, 9, "a count", "faint_neighbours", "enclosing_neighbours")
         self._within(0.01, 1, "a share", "memory_weight")
         self._within(1, 200, "a count", "looks", "link_days", "forget_days")
         self._within(16, 100_000, "a width in pixels", "region_pixels")
@@ -251,8 +264,14 @@ class RobustHandsRules(_Checked):
     distant_share: float = 0.65
     gap_km: float = 0.7
     reach_km: float = 20.0
+    outline_pixels: int = 6
+    neighbour_loss: float = 0.15
+    neutral_support: float = 0.42
+    faint_loss: float = 0.15
 
     def __post_init__(self) -> None:
         self._fraction("least_loss", "slip_share", "hotspot_share", "burned_share", "distant_share")
+        self._fraction("neighbour_loss", "neutral_support", "faint_loss")
+        self._within(1, 100, "a width in pixels", "outline_pixels")
         self._within(0, 10, "a length in km", "gap_km")
         self._within(0.001, 40_000, "a length in km", "region_km", "hotspot_margin_km", "reach_km")

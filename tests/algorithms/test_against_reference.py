@@ -85,6 +85,8 @@ def test_dynamic_algorithm():
         shape = [(1, 1), (2, 40), (40, 50), (64, 45)][seed % 4]
         wildland, classes = rng.random(shape) < 0.95, rng.integers(0, 2, shape, np.uint8) * 7
         ours = theirs = None
+        least = 2 * (seed % 3 == 0)
+        rules = alg.DynamicRules(least_hotspots=least)
         for day in range(1, 7):
             odd, dark = patchy(rng, shape, 0.04), patchy(rng, shape, 0.03)
             r2 = np.where(dark, 0.05, rng.normal(0.2, 0.004, shape))
@@ -92,8 +94,8 @@ def test_dynamic_algorithm():
             pairs = zip(awkward_scene(rng, shape), calm, strict=True)
             bands = [np.where(odd, a, b).astype("f4") for a, b in pairs]
             bands[0][odd & (rng.random(shape) < 0.9)] = 0.08
-            ours = alg.dynamic_step(ours, alg.Scene(*bands), day, wildland, classes)
-            theirs = daily.dynamic_step(theirs, *bands, day, wildland, classes)
+            ours = alg.dynamic_step(ours, alg.Scene(*bands), day, wildland, classes, rules)
+            theirs = daily.dynamic_step(theirs, *bands, day, wildland, classes, least)
             for mine, expected in zip(vars(ours).values(), theirs, strict=True):
                 np.testing.assert_array_equal(mine, expected)
         scars += ((ours.scars > 0) & (ours.first_hot == 0)).sum()

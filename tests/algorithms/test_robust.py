@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from benchmarks.seasons import commission, dice, season_maps
+from benchmarks.seasons import commission, dice, run_season
 from scarwatch import algorithms as alg
 from scarwatch.daemon.simulation.world import World
 from support.scenes import CHAR, CLOUD, FLAME, SHAPE, bands
@@ -124,9 +124,41 @@ def test_the_season_map_of_no_hotspots_is_empty():
     assert not alg.robust_hands(pre, pre - 0.3 * only(BURN), pre > 1).burned.any()
 
 
+def test_a_faint_loss_is_a_scar_only_beside_a_fire():
+    singed, far = (0.042, 0.175, 300, 295, 293.5), np.s_[28:36, 34:44]
+    burn = np.s_[10:20, 10:16]
+    days = [*FOREST_DAYS, [(FRONT, FLAME)], *[[(burn, singed), (far, singed)]] * 3]
+    assert np.array_equal(scars_after(days) > 0, only(burn))
+
+
+def test_daily_scars_carry_a_faint_burn_into_the_season_map():
+    rng = np.random.default_rng(0)
+    pre, burn = rng.normal(0.6, 0.01, SHAPE), only(BURN)
+    post = pre + rng.normal(0, 0.01, SHAPE) - 0.04 * burn
+    assert not alg.robust_hands(pre, post, only(FRONT)).burned.any()
+    scars = burn & (rng.random(SHAPE) < 0.8)
+    assert dice(alg.robust_hands(pre, post, only(FRONT), scars=scars).burned, burn) > 0.95
+    assert not alg.robust_hands(pre, pre, only(FRONT), scars=scars).burned.any()
+
+
+@pytest.mark.parametrize(("cooled", "least", "scars"), [(1, 0, 1), (1, 2, 0), (2, 2, 2)])
+def test_a_published_scar_can_be_made_to_hold_two_hotspots(cooled, least, scars):
+    state, fire, out = None, np.s_[10:11, 10:14], np.s_[10:11, 10 : 10 + cooled]
+    burning_on = [(fire, (0.055, 0.07, *FLAME[2:])), (out, (*FLAME[:2], *CHAR[2:]))]
+    for day, patches in enumerate([[], [(fire, FLAME)], burning_on], 1):
+        scene, rules = alg.Scene(*bands(*patches, seed=day)), alg.DynamicRules(least_hotspots=least)
+        state = alg.dynamic_step(state, scene, day, rules=rules)
+    assert (state.scars > 0).sum() == scars
+
+
 def test_a_simulated_cloudy_season_meets_the_targets():
     world = World(7, (120, 160))
-    truth, maps = world.burned(date(2019, 12, 31)), season_maps(world)
-    assert dice(maps["daily robust"], truth) >= 0.88 > dice(maps["daily published"], truth)
-    assert commission(maps["daily robust"], truth) <= 0.12
-    assert dice(maps["season robust"], truth) >= 0.93
+    truth, season = world.burned(date(2019, 12, 31)), run_season(world)
+    assert dice(season.maps["Daily, published"], truth) < 0.88
+    for detector in ("CFDA", "robust"):
+        daily = season.maps[f"Daily, robust, {detector} hotspots"]
+        assert dice(daily, truth) >= 0.88
+        assert commission(daily, truth) <= 0.12
+        assert dice(season.maps[f"Season, robust, {detector} hotspots"], truth) >= 0.93
+    assert season.hotspots["robust", False] <= season.hotspots["CFDA", False] / 10
+    assert season.hotspots["robust", True] >= season.hotspots["CFDA", True]

@@ -1,8 +1,12 @@
-"""Print the published methods beside the robust ones. Arguments are seeds."""
+"""Print the published methods beside the robust ones.
+
+Arguments are seeds, or any of the parts `detectors`, `seasons` and `surveys`.
+"""
 
 import multiprocessing
 import os
 import sys
+from collections import Counter
 from datetime import date
 
 import numpy as np
@@ -13,43 +17,66 @@ from scarwatch.daemon.simulation.world import World
 from support import scenes
 from support.outside import data
 
+from . import detectors, surveys
 from .palisades import sampled_hotspots
-from .seasons import commission, dice, season_maps
+from .seasons import commission, dice, run_season
 
 HELD_OUT = (201, 202, 203, 204, 205)  # the methods were tuned on 1 to 7 and 101 to 106
+NO_FIRE = "No fire: forest marked (highest)"
+WORLDS = {
+    "Clear": {"cloud": 0},
+    "45% cloud": {"cloud": 0.45},
+    "70% cloud": {"cloud": 0.7},
+    "Faint, 65% cloud": {"cloud": 0.65, "severity": 0.5},
+    NO_FIRE: {"fires": 0},
+}
 
 
-def burning(case):
-    world = World(case[0], cloud=case[1])
-    truth = world.burned(date(2019, 12, 31))
-    return {k: (dice(v, truth), commission(v, truth)) for k, v in season_maps(world).items()}
+def scores(case):
+    """Each map's Dice, commission and share of the forest, and the count of hotspots."""
+    world = World(case[1], **WORLDS[case[0]])
+    truth, season = world.burned(date(2019, 12, 31)), run_season(world)
+    return {
+        name: (
+            dice(found, truth) if truth.any() else 0,
+            commission(found, truth),
+            found.sum() / world.forest.sum(),
+        )
+        for name, found in season.maps.items()
+    }, season.hotspots
 
 
-def fireless(seed):
-    world = World(seed, fires=0)
-    return {name: found.sum() / world.forest.sum() for name, found in season_maps(world).items()}
+def cell(column, runs):
+    dices, commissions, marked = np.transpose(runs)
+    if column == NO_FIRE:
+        return f"{marked.mean():.4%} ({marked.max():.4%})"
+    return f"{dices.mean():.3f} ({dices.min():.3f}), {commissions.mean():.1%}"
 
 
 def simulated(seeds):
     os.environ["NUMBA_NUM_THREADS"] = "1"
     with multiprocessing.get_context("spawn").Pool() as pool:
-        by_cloud = [
-            pool.map(burning, [(seed, cloud) for seed in seeds]) for cloud in (0, 0.45, 0.7)
-        ]
-        quiet = pool.map(fireless, seeds)
-    print(f"Simulated, seeds {seeds}. Mean Dice (lowest), and mean commission.\n")
-    print("| Method | Clear | 45% cloud | 70% cloud | No fire: forest marked (highest) |")
-    print("|---|---|---|---|---|")
-    for name in quiet[0]:
-        cells = []
-        for runs in by_cloud:
-            dices, commissions = np.transpose([run[name] for run in runs])
-            cells.append(f"{dices.mean():.3f} ({dices.min():.3f}), {commissions.mean():.1%}")
-        marked = [run[name] for run in quiet]
-        print(f"| {name} | {' | '.join(cells)} | {np.mean(marked):.4%} ({max(marked):.4%}) |")
+        runs = {column: pool.map(scores, [(column, seed) for seed in seeds]) for column in WORLDS}
+    print(f"\nSimulated, seeds {seeds}. Mean Dice (lowest), and mean commission.")
+    detectors.table(
+        ["Method", *WORLDS],
+        [
+            [name, *(cell(column, [maps[name] for maps, _ in runs[column]]) for column in WORLDS)]
+            for name in runs[NO_FIRE][0][0]
+        ],
+    )
+    print("\nTrue and false hotspots in those seasons.")
+    totals = [sum((counts for _, counts in runs[column]), Counter()) for column in WORLDS]
+    detectors.table(
+        ["Detector", *(column.split(":")[0] for column in WORLDS)],
+        [
+            [name, *(f"{counts[name, True]:,} and {counts[name, False]:,}" for counts in totals)]
+            for name in ("CFDA", "IGBP", "robust")
+        ],
+    )
 
 
-def real():
+def palisades():
     post, pre = data("modis-ndvi-palisades-2025/ndvi_p*.tif")
     inside, hotspots, grid = sampled_hotspots(pre, *data("modis-ndvi-palisades-2025/*.geojson"))
     print("\nPalisades Fire, real NDVI with hotspots sampled inside the perimeter. Dice:")
@@ -58,9 +85,22 @@ def real():
         print(f"  {method.__name__:13}{dice(found.burned, inside):.3f}")
 
 
+def main(arguments):
+    seeds = [int(word) for word in arguments if word.isdigit()]
+    parts = {
+        "detectors": [detectors.main],
+        "seasons": [lambda: simulated(seeds or list(HELD_OUT)), palisades],
+        "surveys": [surveys.main],
+    }
+    chosen = [word for word in arguments if not word.isdigit()] or (["seasons"] if seeds else parts)
+    if unknown := set(chosen) - set(parts):
+        sys.exit(f"There is no part {unknown.pop()!r}; choose from {', '.join(parts)}")
+    for work in (work for name in chosen for work in parts[name]):
+        try:
+            work()
+        except pytest.skip.Exception as absent:
+            print(f"\nSome scores are left out: {absent}")
+
+
 if __name__ == "__main__":
-    simulated([int(seed) for seed in sys.argv[1:]] or list(HELD_OUT))
-    try:
-        real()
-    except pytest.skip.Exception as absent:
-        print(f"\nNo Palisades scores: {absent}")
+    main(sys.argv[1:])

@@ -40,6 +40,13 @@ def rows():
     yield "CFDA", ours, "NumPy", plain, 30
     yield "CFDA", ours, "t3.max()", one_pass, -3
 
+    water = classes == 17
+    ours, both = by_turns(
+        lambda: alg.robust_detect(scene, water, radiometer=alg.Radiometer(saturation=321)),
+        lambda: (alg.cfda(scene, forest), alg.sky_mask(scene)),
+    )
+    yield "Robust detector", ours, "CFDA and mask", both, -5
+
     published = robust = None
     for back in range(6, 0, -1):
         earlier = canada.scene(canada.PEAK - timedelta(back))
@@ -67,7 +74,7 @@ def rows():
     ours, plain = by_turns(lambda: alg.hands(*inputs), lambda: season.hands(*inputs, 200))
     yield "HANDS", ours, "NumPy", plain, 10
 
-    warm, water = canada.warm_scene(), classes == 17
+    warm = canada.warm_scene()
     ours, both = by_turns(
         lambda: alg.igbp(warm, water), lambda: (alg.cfda(warm, forest), alg.sky_mask(warm))
     )

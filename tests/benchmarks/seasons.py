@@ -1,5 +1,7 @@
-"""Run every scar method over one simulated season and score it against the truth."""
+"""Run the detectors and every scar method over one simulated season, beside the truth."""
 
+from collections import Counter
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -8,6 +10,10 @@ from scarwatch import algorithms as alg
 from scarwatch.algorithms.vegetation import NO_NDVI, pack_ndvi, unpack_ndvi
 from scarwatch.daemon.config.calendar import composite_start
 from scarwatch.daemon.season.composites import choose_pair
+from scarwatch.daemon.simulation.land import WATER
+
+AVHRR = alg.Radiometer(saturation=321)
+TWO_HOTSPOTS = alg.DynamicRules(least_hotspots=2)
 
 
 def dice(found, truth):
@@ -18,8 +24,16 @@ def commission(found, truth):
     return (found & ~truth).sum() / max(found.sum(), 1)
 
 
-def season_maps(world, first=date(2019, 4, 1), last=date(2019, 10, 31)):
-    """Each method's map for 2019, by name. The season maps also see the September before."""
+@dataclass
+class Season:
+    """Each method's map, and each detector's daily hotspots by (name, whether it was burning)."""
+
+    maps: dict
+    hotspots: Counter
+
+
+def run_season(world, first=date(2019, 4, 1), last=date(2019, 10, 31)):
+    """The season maps also see the September before."""
     composites = {}
 
     def add_to_composite(look):
@@ -32,17 +46,27 @@ def season_maps(world, first=date(2019, 4, 1), last=date(2019, 10, 31)):
         add_to_composite(look)
     earlier = list(composites)
 
-    published = robust = None
-    hotspots = np.zeros(world.shape, bool)
+    published = strict = None
+    robust = dict.fromkeys(["CFDA", "robust"])
+    ever = {name: np.zeros(world.shape, bool) for name in ("CFDA", "IGBP", "robust")}
+    counts, water, land = Counter(), world.landcover == WATER, (world.forest, world.landcover)
     for look in world.days(first, last):
-        day = look.day.timetuple().tm_yday
-        found = alg.cfda(look.scene, world.forest).mask
-        hotspots |= found
-        published = alg.dynamic_step(published, look.scene, day, world.forest, world.landcover)
-        robust = alg.robust_step(robust, look.scene, found, day, world.forest, world.landcover)
+        scene, day = look.scene, look.day.timetuple().tm_yday
+        found = {
+            "CFDA": alg.cfda(scene, world.forest).mask,
+            "IGBP": alg.igbp(scene, water).mask,
+            "robust": alg.robust_detect(scene, water, radiometer=AVHRR).mask,
+        }
+        for name, mask in found.items():
+            ever[name] |= mask
+            counts.update((name, burning) for burning in look.burning[mask].tolist())
+        published = alg.dynamic_step(published, scene, day, *land)
+        strict = alg.dynamic_step(strict, scene, day, *land, TWO_HOTSPOTS)
+        for name, state in robust.items():
+            robust[name] = alg.robust_step(state, scene, found[name], day, *land)
         add_to_composite(look)
 
-    def inputs(deep):
+    def inputs(detector, deep):
         pre, post = choose_pair(
             this_season=[start for start in composites if start not in earlier],
             last_season=earlier,
@@ -51,12 +75,13 @@ def season_maps(world, first=date(2019, 4, 1), last=date(2019, 10, 31)):
             forest=world.forest,
             deep=deep,
         )
-        return pre.ndvi, post.ndvi, hotspots, world.forest
+        return pre.ndvi, post.ndvi, ever[detector], world.forest
 
-    return {
-        "hotspots": hotspots,
-        "daily published": published.scars > 0,
-        "daily robust": robust.scars > 0,
-        "season published": alg.hands(*inputs(deep=False)).burned,
-        "season robust": alg.robust_hands(*inputs(deep=True)).burned,
-    }
+    maps = {"Sum of CFDA hotspots": ever["CFDA"], "Daily, published": published.scars > 0}
+    maps["Daily, published, two hotspots"] = strict.scars > 0
+    maps |= {f"Daily, robust, {name} hotspots": s.scars > 0 for name, s in robust.items()}
+    maps["Season, published"] = alg.hands(*inputs("CFDA", deep=False)).burned
+    for name, state in robust.items():
+        burns = alg.robust_hands(*inputs(name, deep=True), scars=state.scars > 0)
+        maps[f"Season, robust, {name} hotspots"] = burns.burned
+    return Season(maps, counts)

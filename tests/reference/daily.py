@@ -1,9 +1,10 @@
 import numpy as np
+from scipy import ndimage
 
-from .common import complete, confirm, f32, limit, neighbours
+from .common import SQUARE, complete, confirm, f32, limit, neighbours
 
 
-def dynamic_step(state, r1, r2, t3, t4, t5, day, wildland, classes):
+def dynamic_step(state, r1, r2, t3, t4, t5, day, wildland, classes, least_hotspots=0):
     """`state` is None, or the last NDVI, hotspots, scar days and first hotspot days."""
     with np.errstate(invalid="ignore", divide="ignore"):
         ndvi = (r2 - r1) / (r2 + r1)
@@ -39,6 +40,10 @@ def dynamic_step(state, r1, r2, t3, t4, t5, day, wildland, classes):
     potential = wildland & ~burnt_out & (scars == 0) & cool & flat & (diff < scar_limit[classes])
     potential &= neighbours(potential | hot | burnt_out) > 0
     new = burnt_out | confirm(potential, hot, (scars > 0) | burnt_out | was_hot)
+    if least_hotspots:
+        labels, count = ndimage.label(new | (scars > 0), SQUARE)
+        held = np.bincount(labels[hot | (first_hot > 0)], minlength=count + 1)
+        new &= held[labels] >= least_hotspots
     return (
         np.where(seen, ndvi, before),
         np.where(seen, hot, was_hot),
