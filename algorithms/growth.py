@@ -110,5 +110,5 @@ def enclose(marks: Any, pixels: Pixels, wildland: Mask, width: int, rules: Any) 
         needed = rule.faint_neighbours if faint else rule.enclosing_neighbours
         if scars and scars + burning >= needed:
             dates[i] = mark.first_hot or latest
-    for i in np.flatnonzero(dates):
-        marks[i].scar = dates[i]
+    for filled in np.flatnonzero(dates):
+        marks[filled].scar = dates[filled]

@@ -1,4 +1,4 @@
-"""Redraw each burn against the land beside it, letting the fire's own trail speak for faint loss."""
+"""Redraw each burn against the land beside it, with the fire's trail to speak for faint loss."""
 
 from collections.abc import Iterator
 

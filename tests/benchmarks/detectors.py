@@ -35,7 +35,7 @@ def column(detect, curve):
     passes = [(hot, detect(scene).pixels.size > 0) for scene, hot in real.shishaldin()]
     planted = dict(zip(SHARES, curve, strict=True))
     return {
-        "Kincade: of NOAA's 29 pixels, and others": f"{(fire & noaa).sum()}, {(fire & ~noaa).sum()}",
+        "Kincade: of NOAA's 29, and others": f"{(fire & noaa).sum()}, {(fire & ~noaa).sum()}",
         "Belarus: of 3 hot points, and other clusters": (
             f"{sum(soil[point] for point in real.BELARUS_FIRES)}, {real.other_clusters(soil)}"
         ),
