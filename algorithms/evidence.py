@@ -7,7 +7,8 @@ import numpy as np
 from .arrays import Band, Mask, Pixels, Sums
 from .pixels import neighbours
 from .radiometry import TIR_UM, radiance, temperature
-from .surroundings import FLAME, FOLDED, WATER, Surroundings, Survey
+from .surroundings import Surroundings
+from .survey import FLAME, FOLDED, WATER, Survey
 
 _FOLDS_AT = 367.0  # VIIRS I4, the fire channel that is known to fold
 _HOTTEST_FLAME = 1200.0  # the hotter a flame, the less it adds to T4 for the same T3

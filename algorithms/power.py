@@ -13,7 +13,7 @@ from .pixels import neighbours
 from .radiometry import Radiometer, View, radiance
 from .robust_detection import survey_of
 from .rules import RobustDetectionRules
-from .surroundings import Survey
+from .survey import Survey
 
 _STEFAN_BOLTZMANN = 5.670374e-8
 _FLAMES = np.linspace(650, 1350, 29)  # kelvin
@@ -67,8 +67,7 @@ def measure(pixels: Pixels, area_km2: Sums, survey: Survey) -> Measures:
 
 
 def _watts_per_radiance(radiometer: Radiometer) -> float:
-    """Near 4 µm a flame's radiance grows as T⁴, as its power does, so T drops out of their ratio
-    (Wooster, Zhukov and Oertel 2003)."""
+    """Near 4 µm a flame's radiance grows as T⁴, as its power does, so their ratio is fixed."""
     return float(_STEFAN_BOLTZMANN / np.mean(radiance(radiometer.wavelength, _FLAMES) / _FLAMES**4))
 
 

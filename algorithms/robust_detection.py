@@ -11,7 +11,7 @@ from .fixed_threshold import Detection
 from .pixels import around, distinct
 from .radiometry import Lighting, Radiometer, View
 from .rules import RobustDetectionRules
-from .surroundings import ABSENT, FLAME, Survey
+from .survey import ABSENT, FLAME, Survey
 
 ROBUST_TESTS = (
     "warm at 3.7 µm",
@@ -20,6 +20,7 @@ ROBUST_TESTS = (
     "not a noise spike",
     "with the neighbours of sure fires",
 )
+_BATCH = 100_000  # candidates weighed at once, which bounds the memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,20 +65,26 @@ def survey_of(
 
 
 def find(survey: Survey) -> RobustDetection:
-    seen = Evidence(survey.candidates, survey)
-    hot = seen.pixels[seen.strength >= 1]
+    batches = np.array_split(survey.candidates, survey.candidates.size // _BATCH + 1)
+    hot, unreadable = map(np.concatenate, zip(*(_sift(b, survey) for b in batches), strict=True))
     close = Evidence(hot, survey)
     matt = close.folded | ~(close.mirror | close.bright)
     real = matt & ~close.spike
     sure = real & ((close.strength >= survey.rules.sure_strength) | close.scorched)
     fires = _follow(hot[real], hot[sure], survey)
 
-    intense = (survey.kind(seen.pixels) == FLAME) & (seen.t3 > survey.rules.intense_t3)
-    unreadable = seen.pixels[intense | seen.folded | np.isnan(seen.around.t3)]
     doubted = distinct(np.concatenate([unreadable, survey.saturated(), hot[~real]]))
-    funnel = (seen.pixels.size, hot.size, int(matt.sum()), int(real.sum()), fires.size)
+    funnel = (survey.candidates.size, hot.size, int(matt.sum()), int(real.sum()), fires.size)
     unjudged = np.setdiff1d(doubted, fires, assume_unique=True)
     return RobustDetection(fires, survey.scene.shape, funnel, unjudged)
+
+
+def _sift(candidates: Pixels, survey: Survey) -> tuple[Pixels, Pixels]:
+    """Those that are hot enough, and those that cannot be called clear even if they are not."""
+    seen = Evidence(candidates, survey)
+    intense = (survey.kind(candidates) == FLAME) & (seen.t3 > survey.rules.intense_t3)
+    unreadable = intense | seen.folded | np.isnan(seen.around.t3)
+    return candidates[seen.strength >= 1], candidates[unreadable]
 
 
 def overwhelmed(survey: Survey) -> Pixels:

@@ -11,7 +11,7 @@ from ...algorithms.fixed_threshold import Detection, cfda
 from ...algorithms.power import measure
 from ...algorithms.radiometry import Radiometer, View
 from ...algorithms.robust_detection import find, overwhelmed, survey_of
-from ...algorithms.surroundings import Survey
+from ...algorithms.survey import Survey
 from ..config import Config
 from ..errors import InputError
 from ..geo.grid import Grid
@@ -45,7 +45,9 @@ def detect(reading: Reading, source: Source, config: Config, grid: Grid) -> Foun
     """`grid` is the station's."""
     scene, algorithm = reading.scene, config.detection.algorithm
     cover = cover_under(reading.geometry, config.station, grid)
-    survey = cache(lambda: _survey(reading, cover, config))  # a quiet mosaic may never need it
+    survey = cache(
+        lambda: _plausible(_survey(reading, cover, config), source)
+    )  # made only if needed
     published: Detection | None = None
     if algorithm == "robust":
         found = find(survey())
@@ -77,6 +79,16 @@ def detect(reading: Reading, source: Source, config: Config, grid: Grid) -> Foun
     funnel = list(published.funnel) if published else []
     notes = _cautions(reading) if algorithm == "robust" else []
     return Found(hotspots, funnel, robust_funnel, unjudged, notes)
+
+
+def _plausible(survey: Survey, source: Source) -> Survey:
+    """Refused here, before each of millions of pixels is compared with its surroundings."""
+    if (count := survey.candidates.size) > max(_MOST_HOTSPOTS, survey.kinds.size // 4):
+        raise InputError(
+            f"{source}: {count:,} of its pixels look like hotspots, more than on any real day. "
+            "Check the calibration of T3"
+        )
+    return survey
 
 
 def _may_fold(reading: Reading) -> bool:

@@ -102,3 +102,10 @@ def test_our_own_findings_are_stored_and_a_tables_rows_keep_their_bytes():
     for more in ({}, {"frp_lower_bound": False}, {"cfda": True}):
         spots = [row, Hotspot(55.0, -110.0, "2019-06-01", "ROBUST", **more)]
         assert decode_hotspots(encode_hotspots(spots)) == spots
+
+
+def test_a_scene_that_is_all_fire_is_refused_before_it_is_weighed(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("scarwatch.daemon.ingest.detection._MOST_HOTSPOTS", 100)
+    path = scenes.write(tmp_path / "viirs_20190601.tif", scenes.bands((np.s_[:], alight(0.003))))
+    said = cli("detect", path, "--out", tmp_path / "out", "--algorithm", "robust", code=1).err
+    assert "1,920 of its pixels look like hotspots" in said
