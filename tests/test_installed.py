@@ -14,7 +14,7 @@ from support.outside import ROOT, program
 pytestmark = pytest.mark.system
 
 EVERY_LIBRARY = [  # between them, these tests call each dependency
-    "tests/test_docs.py",
+    "tests/test_docs.py::test_the_documented_commands",
     "tests/daemon/config",
     "tests/daemon/monitoring/test_passes.py",
     "tests/daemon/products/test_products.py",
@@ -71,7 +71,14 @@ def test_the_lowest_versions_that_are_allowed_work(repository, tmp_path):
     bare = subprocess.run([pip.with_name("scarwatch"), "hands"], capture_output=True, text=True)
     assert (bare.returncode, "Missing option '--pre'" in bare.stderr) == (2, True), bare.stderr
     harmless = "-Wignore:numpy.ndarray size changed"  # as NumPy itself has it, outside pytest
-    run(pip.with_name("pytest"), "-q", "-m", "not system", harmless, *EVERY_LIBRARY, cwd=repository)
+    run(
+        pip.with_name("pytest"),
+        "-q",
+        "--disable-warnings",
+        harmless,
+        *EVERY_LIBRARY,
+        cwd=repository,
+    )
 
 
 def test_the_install_command_enables_the_service(repository, tmp_path):
