@@ -113,6 +113,8 @@ def _own(path: Path, _modified: int) -> Towns:
     population = np.array([0] * names.size if counted is None else list(map(_people, counted)))
     order = np.argsort(-population, kind="stable")
     order = order[names[order] != ""]
+    if not order.size:
+        raise InputError(f"{path}: none of its places has a `name`. Fill the names in")
     longitude, latitude = shapely.get_coordinates(shapely.point_on_surface(found.shapes[order])).T
     unnamed = names.size - order.size
     notes = found.notes + (f"{path}: left out {unnamed:,} with no name.",) * bool(unnamed)

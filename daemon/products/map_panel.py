@@ -9,6 +9,8 @@ import numpy as np
 import shapely
 from PIL import Image
 
+from ...algorithms.arrays import Pixels
+from ..geo.extent import Extent, extent_of
 from ..geo.grid import Floats, Grid
 from ..geo.polygons import Shapes
 from ..geo.towns import Towns, towns_to_draw
@@ -172,23 +174,30 @@ def _ring_small_fires(picture: Image.Image, bounds: Floats, urgent: Sequence[int
         Stencil(picture.size, rings).lines(rings, 2).stamp(picture, palette.FRONT_COLOUR)
 
 
-@lru_cache(maxsize=8)
-def _town_pixels(known: Towns, grid: Grid) -> Floats:
-    return np.column_stack(grid.from_lonlat(known.longitude, known.latitude))
+@lru_cache(maxsize=16)
+def _candidates(known: Towns, dots: Grid) -> tuple[Pixels, Floats]:
+    """The towns in the picture and their places: of those that share a few dots, the largest."""
+    extent = extent_of(dots) or Extent(-180, -90, 180, 90)
+    near = np.flatnonzero(extent.holds(known.longitude, known.latitude))
+    points = np.column_stack(dots.from_lonlat(known.longitude[near], known.latitude[near]))
+    inside = ((points > 4) & (points < (dots.width - 4, dots.height - 4))).all(axis=1)
+    cells = (points[inside] // (_TOWN_SPACING / 2)) @ (1, dots.width)
+    first = np.sort(np.unique(cells, return_index=True)[1])
+    return near[inside][first], points[inside][first]
 
 
 def _towns(labels: Labels, content: MapContent, window: Window, is_main: bool) -> None:
     """The largest first, and spread out, so that a city's suburbs leave room for the country."""
     known = towns_to_draw(content.grid, content.places)
-    points = window.place(_town_pixels(known, content.grid))
-    free = ((points > 4) & (points < np.subtract(window.size, 4))).all(axis=1)
+    indices, points = _candidates(known, window.dots)
+    free = np.ones(indices.size, bool)
     room = max(window.size[0] * window.size[1] // _DOTS_PER_TOWN, 5)
     for _ in range(3 * room):
         if not room or not free.any():
             break
-        index = int(free.argmax())
-        x, y = points[index].tolist()
+        first = int(free.argmax())
+        (x, y), index, free[first] = points[first].tolist(), indices[first], False
         is_city = bool(known.population[index] >= _CITY)
-        done = labels.town(x, y, known.names[index], 14 if is_main else 13, is_city)
-        free &= np.hypot(*(points - (x, y)).T) > (_TOWN_SPACING if done else _TOWN_SPACING / 3)
-        room -= done
+        if labels.town(x, y, known.names[index], 14 if is_main else 13, is_city):
+            free &= np.hypot(*(points - (x, y)).T) > _TOWN_SPACING
+            room -= 1

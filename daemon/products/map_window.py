@@ -71,7 +71,7 @@ class Window:
             )
         )
         left = int(columns[0])
-        part = values[..., left : columns[-1] + 1].take(rows, axis=-2)
+        part = values[..., rows, left : columns[-1] + 1]
         return np.asarray(part.take(columns - left, axis=-1))
 
     def sample_sparse(self, values: Raster) -> Raster:

@@ -7,6 +7,7 @@ export const AGES = [
   { hours: 24, colour: "#ffa21f", label: "6 to 24 h" },
   { hours: 6, colour: "#e8200c", label: "under 6 h" },
 ];
+const CELL = 3; // dots
 const EQUATOR_KM = 40075;
 const CONFIDENCE = { l: "low", n: "nominal", h: "high" };
 
@@ -46,13 +47,13 @@ export const Hotspots = Sheet.extend({
 
   draw(context, { world, left, top, width, height }) {
     // Of the hotspots that fall on the same few dots, only the newest is drawn.
-    const columns = (width >> 1) + 1;
-    const covered = new Uint8Array(columns * ((height >> 1) + 1));
+    const columns = Math.ceil(width / CELL);
+    const covered = new Uint8Array(columns * Math.ceil(height / CELL));
     const boxes = AGES.map(() => []);
     this.each((day, index, age) => {
       const [x, y] = [day.x[index] * world - left, day.y[index] * world - top];
       if (x < 0 || y < 0 || x >= width || y >= height) return;
-      const cell = (y >> 1) * columns + (x >> 1);
+      const cell = Math.floor(y / CELL) * columns + Math.floor(x / CELL);
       if (covered[cell]) return;
       covered[cell] = 1;
       const side = Math.max(Math.round(day.side[index] * world), 4);

@@ -103,7 +103,12 @@ def test_the_operators_places_replace_the_gazetteer(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("content", "said"), [(None, "`station.places`"), ("x1,lat,lon\na,34,-119", "`name`")]
+    ("content", "said"),
+    [
+        (None, "`station.places`"),
+        ("x1,lat,lon\na,34,-119", "`name`"),
+        ("name,lat,lon\n,34,-119", "none of"),
+    ],
 )
 def test_unusable_places_are_explained_and_fail_no_map(tmp_path, content, said):
     path = tmp_path / "places.csv"
