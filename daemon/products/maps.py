@@ -1,6 +1,5 @@
 """map.png, drawn at its display size so that its cost does not grow with the grid."""
 
-import io
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,6 +16,7 @@ from .map_labels import BADGE, badge, shortened, write
 from .map_legend import legend
 from .map_panel import Placed, draw_panel
 from .map_window import Window
+from .png import encode_png
 
 __all__ = ["MapContent", "draw_map", "resized"]
 
@@ -60,9 +60,7 @@ def draw_map(content: MapContent) -> bytes:
             _foot(content, len(burning) - len(numbered)),
         ]
     )
-    out = io.BytesIO()
-    page.save(out, "PNG", compress_level=1, dpi=(_DOTS_PER_INCH,) * 2)
-    return out.getvalue()
+    return encode_png(page, _DOTS_PER_INCH)
 
 
 def _weight(fire: Fire) -> float:

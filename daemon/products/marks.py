@@ -52,8 +52,7 @@ class Stencil:
     def lines(self, lines: Iterable[Floats], width: float, strength: float = 1) -> "Stencil":
         thickness = max(1, round(width * _FINE))
         for line in lines:
-            joint = "curve" if thickness > 4 and len(line) < 200 else None
-            self._draw.line(self._placed(line), round(255 * strength), thickness, joint)
+            self._draw.line(self._placed(line), round(255 * strength), thickness)
         return self
 
     def fill(self, ring: Floats, strength: float = 1) -> None:

@@ -18,7 +18,7 @@ const HISTORY = [
 function nearList(fire) {
   if (!fire.near?.length) return null;
   const item = ({ name, distance_km: km, bearing, closer }) =>
-    el("li", {}, el("b", {}, name), km ? `, ${km.toLocaleString("en")} km ${bearing}` : ", inside the perimeter",
+    el("li", {}, el("b", {}, name), km ? `, ${km.toLocaleString("en")} km ${bearing}` : ", inside the mapped edge",
       closer ? el("span", { class: "status-growing" }, km ? " (closer)" : " (newly)") : null);
   const others = fire.near_count - fire.near.length;
   return el("div", {},

@@ -99,7 +99,7 @@ def test_the_operators_places_replace_the_gazetteer(tmp_path):
     own = towns(GRIDS["coast"], path)
     assert (own.names, own.population.tolist()) == (("Été", "Ford", "Camp"), [12500, 800, 0])
     assert (own.longitude[2], own.latitude[2], own.credit) == (-119.2, 34.5, "")
-    assert "left out 1 with no name" in own.notes[0]
+    assert "left out 1 with no name" in own.notes[-1]
 
 
 @pytest.mark.parametrize(

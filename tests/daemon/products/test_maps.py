@@ -13,6 +13,7 @@ from scarwatch.daemon.products import map_base, map_panel, palette
 from scarwatch.daemon.products.map_labels import Labels
 from scarwatch.daemon.products.map_window import Window
 from scarwatch.daemon.products.maps import MapContent, draw_map
+from scarwatch.daemon.products.png import encode_png
 from scarwatch.daemon.records.evidence import FIRE, NOT_OBSERVED
 from scarwatch.daemon.records.fires import Feature, Fire
 from support.grids import GRIDS, grid
@@ -74,6 +75,15 @@ def test_the_bytes_do_not_depend_on_what_was_drawn_before():
     warm = draw_map(shown)
     map_base.base_map.cache_clear()
     assert draw_map(shown) == warm
+
+
+def test_a_picture_is_encoded_without_loss():
+    dots = np.random.default_rng(0).integers(0, 256, (7, 5, 3), np.uint8)
+    encoded = encode_png(Image.fromarray(dots), 150)
+    Image.open(io.BytesIO(encoded)).verify()
+    read = Image.open(io.BytesIO(encoded))
+    assert np.array_equal(read, dots)
+    assert read.info["dpi"] == pytest.approx((150, 150), abs=0.1)
 
 
 ODD = {
