@@ -80,10 +80,12 @@ class MappedSeason:
     burn_ordinals: Pixels  # of the burned pixels, in their sorted order
 
 
-def _run(method: str, pre: Band, post: Band, hot: Mask, site: Site, config: Config) -> BurnMap:
+def _run(
+    method: str, pre: Band, post: Band, hot: Mask, scars: Mask | None, site: Site, config: Config
+) -> BurnMap:
     inputs, km, rules = (pre, post, hot, site.cover.burnable), site.grid.pixel_km, config.rules
     if method == "robust":
-        return robust_hands(*inputs, pixel_km=km, rules=rules.robust_hands)
+        return robust_hands(*inputs, pixel_km=km, rules=rules.robust_hands, scars=scars)
     if method == "mhands":
         return mhands(*inputs, site.cover.classes, pixel_km=km, rules=rules.hands)
     return hands(*inputs, pixel_km=km, rules=rules.hands)
@@ -92,6 +94,8 @@ def _run(method: str, pre: Band, post: Band, hot: Mask, site: Site, config: Conf
 def map_season(evidence: SeasonEvidence, site: Site, config: Config, method: str) -> MappedSeason:
     grid, hot = site.grid, paint(evidence.hotspots, site.grid.shape)
     raster, loss = np.full(grid.shape, NOT_OBSERVED, np.uint8), np.zeros(grid.shape, np.float32)
+    vouched = evidence.scars if config.scars.method == "robust" else None  # published ones err more
+    scars = paint(vouched[0], grid.shape) if vouched else None
     outcomes: dict[str, Outcome] = {}
     origins, late = (list[NdviOrigin](), list[NdviOrigin]()), 0
     picture, burned = None, np.zeros(0, np.int64)
@@ -99,7 +103,7 @@ def map_season(evidence: SeasonEvidence, site: Site, config: Config, method: str
         assert evidence.pair
         pre, post = evidence.pair("robust" in names)
         for name in names:
-            result = _run(name, pre.ndvi, post.ndvi, hot, site, config)
+            result = _run(name, pre.ndvi, post.ndvi, hot, scars, site, config)
             outcomes[name] = Outcome(result)
             if name == method:
                 burned = outcomes[name].burned
