@@ -150,8 +150,8 @@ def test_hands_takes_tables_and_writes_its_steps(cli, pair, tmp_path, method, st
 
 def test_hands_refuses_unscaled_ndvi_and_hotspots_from_elsewhere(cli, pair, tmp_path):
     far = scenes.firms(tmp_path / "far.csv", (0, 500, 500))
-    counts = write(tmp_path / "counts.tif", np.full(scenes.SHAPE, 6000, np.int16))
-    for pre, message in ((pair[0], "none of its 1 hotspots"), (counts, "Give the file its scale")):
+    counts = write(tmp_path / "counts.tif", np.full(scenes.SHAPE, 150, np.int16))
+    for pre, message in ((pair[0], "none of its 1 hotspots"), (counts, "own scale and offset")):
         assert (
             message
             in cli(
