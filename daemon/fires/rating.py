@@ -112,7 +112,8 @@ def _reasons(fire: TrackedFire, rows: Rows, pixels: int) -> list[str]:
         size = [_count(pixels, "pixel")] * (fire.strength.passes == 1 or not power)
         if fire.strength.peak_mw > 2 * (fire.frp or 0):
             power.append(f"{megawatts(fire.strength.peak_mw)} at its peak")
-        return [_count(fire.strength.passes, "pass"), *size, *power, *sure, *doubt]
+        caution = doubt * (fire.rating == LIKELY and not fire.has_scar and not sure)
+        return [_count(fire.strength.passes, "pass"), *size, *power, *sure, *caution]
     weak = "weak " * (fire.frp is not None and fire.frp < _STRONG_MW)
     night = "night " * bool(rows["night"].all())
     what = f"one {weak}{night}pixel" if pixels == 1 else f"{pixels} {weak}{night}pixels"

@@ -31,7 +31,12 @@ def test_a_fire_is_announced_once_when_it_earns_it_and_confirmed_by_spreading():
     run = Tracked()
     ratings = [
         run.day(*spots)[0].rating
-        for spots in ([spot()], patch(0, 0, 0.4, 0.4, frp=10), patch(0, 0, 2, 2, frp=10), [spot()])
+        for spots in (
+            [spot()],
+            patch(0, 0, 0.4, 0.4, frp=10),
+            patch(0, 0, 2, 2, frp=10),
+            [spot(confidence="l")],
+        )
     ]
     assert ratings == ["doubtful", "likely", "confirmed", "confirmed"]
     assert [day for day, _ in run.announced] == ["2019-06-02"]
