@@ -8,7 +8,7 @@ from .arrays import Band, Mask, Pixels, Sums
 from .pixels import neighbours
 from .radiometry import TIR_UM, radiance, temperature
 from .surroundings import Surroundings
-from .survey import FLAME, FOLDED, WATER, Survey
+from .survey import FLAME, FOLDED, Survey
 
 _FOLDS_AT = 367.0  # VIIRS I4, the fire channel that is known to fold
 _HOTTEST_FLAME = 1200.0  # the hotter a flame, the less it adds to T4 for the same T3
@@ -72,8 +72,7 @@ class Evidence:
 
     @cached_property
     def _shore(self) -> Mask:
-        wet = (self._survey.kind(self._near) == WATER).any(axis=1)
-        return np.asarray(wet | (self._survey.kind(self.pixels) == WATER))
+        return np.asarray(self._survey.wet(self._near).any(axis=1) | self._survey.wet(self.pixels))
 
     @cached_property
     def _watery(self) -> Mask:
@@ -150,9 +149,15 @@ class Evidence:
     def joins(self) -> Mask:
         """Whether it is fire, given that a neighbour surely is. Its red may then be smoke."""
         rule = self._rules
-        no_smoke = self._shore | self.blind | (self.t4 < rule.scorched_t4)
+        chilled = self._watery & (self.t4_rise < -rule.least_rise)
+        no_smoke = self._shore | chilled | self.blind | (self.t4 < rule.scorched_t4)
         reflected = self.reflected * np.where(no_smoke, 1, rule.follow_sunlight_share)
-        least = self._least_excess * np.where(self.saturated, 0.5, rule.follow_excess_factor)
+        # A channel that saturates early has little room in which to show an excess.
+        ceiling = self._radiance(min(self._survey.saturated_from, _HOTTEST_FLAME))
+        room = (ceiling - self._radiance(self.around.t3)) * np.where(
+            self.saturated, 0, rule.follow_room_share
+        )
+        least = room.clip(self._least_excess / 2, self._least_excess * rule.follow_excess_factor)
         warm = self._contrast(reflected, 0, least) >= 1
         warm &= self.t3 - self.t4 > np.where(self.sun > 0, rule.follow_t34, rule.least_t34)
         blur = self.excess < rule.blur_share * self._radiance(self._hottest_neighbour)

@@ -119,6 +119,7 @@ class RobustDetectionRules(_Checked):
     follow_pixels: int = 30
     follow_excess_factor: float = 1.6
     follow_sunlight_share: float = 0.3
+    follow_room_share: float = 0.4
     follow_t34: float = 14.0
     blur_share: float = 0.06
 

@@ -30,6 +30,7 @@ class Survey:
         rules: RobustDetectionRules,
     ) -> None:
         self.scene, self.light, self.radiometer, self.rules = scene, light, radiometer, rules
+        self._water = np.broadcast_to(water, scene.shape)
         self.bands = light.r1, light.r2, scene.t3, scene.t4
         self.kinds = np.empty(scene.shape, np.uint8)
         counts = np.zeros(scene.shape[0], np.int64)
@@ -58,6 +59,11 @@ class Survey:
         t3, width = self.scene.t3, self.scene.shape[1]
         found = [np.flatnonzero(t3[row] >= self.saturated_from) + row * width for row in rows]
         return np.concatenate([np.empty(0, np.int64), *found])
+
+    def wet(self, pixels: Pixels) -> Mask:
+        """By its reflectance or by the mask, which still holds where glint looks like flame."""
+        masked = self._water[np.divmod(pixels, self.scene.shape[1])]
+        return np.asarray(masked | (self.kind(pixels) == WATER))
 
     def kind(self, pixels: Pixels) -> Bytes:
         return np.asarray(self.kinds.ravel()[pixels] & KIND)

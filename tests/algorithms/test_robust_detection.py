@@ -104,6 +104,14 @@ def test_a_sure_fire_is_followed_under_its_smoke():
     assert np.array_equal(found.mask, only(SPOT, plume))
 
 
+@pytest.mark.parametrize("masked", [True, False])
+def test_a_fire_is_not_followed_across_a_glinting_lake(masked):
+    lake, glint = np.s_[5:18, 23:36], (0.25, 0.22, 325, 290 if masked else 286, 285)
+    scene = scene_of((SPOT, alight(FOREST, 0.003)), (lake, glint))
+    found = alg.robust_detect(scene, only(lake) if masked else None)
+    assert np.array_equal(found.mask, only(SPOT))
+
+
 def test_both_sides_of_the_terminator_are_judged_by_their_own_light():
     east, zenith = np.s_[20:21, 40:41], np.where(np.arange(SHAPE[1]) < 24, 60, 100) * only(ALL)
     faint = (0, 0, *alight(FOREST, 0.0002)[2:])

@@ -38,7 +38,8 @@ class Plain:
         self.unburnt = self.present & ~self.flame & ~self.inverted
         cloud = (t4 < RULE.cloud_t4) | (bright & (t4 < RULE.warm_cloud_t4))
         wet = water | ((r2 < r1) & (r2 < RULE.water_r2) & (r2 > RULE.water_r2 / 10))
-        self.water, self.ground = self.unburnt & ~cloud & wet, self.unburnt & ~cloud & ~wet
+        self.water = water | (self.unburnt & ~cloud & wet)
+        self.ground = self.unburnt & ~cloud & ~wet
 
         warm = (t3 > RULE.least_t3) & (t34 > RULE.least_t34) & ~(cloud & (r2 > RULE.bright_r2))
         warm &= ~(planck(self.t3) - planck(self.t4) <= RULE.cloud_ratio * SUNLIGHT * r1)
@@ -133,9 +134,12 @@ class Plain:
         spike = alone and due > 2 * noise + 0.1 and abs(t4 - level) < max(due / 2, 2 * noise)
 
         smoke = (lit or sun <= 0.1) and not shore and t4 >= RULE.scorched_t4
+        smoke = smoke and not (watery and rise4 < -RULE.least_rise)
         sunlight = reflected * (RULE.follow_sunlight_share if smoke else 1)
+        room = planck(self.saturation - 0.5) - planck(b3.mean())
+        room *= 0 if saturated else RULE.follow_room_share
         joins = (
-            contrast(sunlight, 0, least * (0.5 if saturated else RULE.follow_excess_factor)) >= 1
+            contrast(sunlight, 0, np.clip(room, least / 2, least * RULE.follow_excess_factor)) >= 1
         )
         joins = joins and t3 - t4 > (RULE.follow_t34 if sun > 0 else RULE.least_t34)
         joins = (joins or strength >= 1) and not excess < RULE.blur_share * planck(hottest)
