@@ -3,7 +3,7 @@
 import numpy as np
 
 from .arrays import Bytes
-from .jit import parallel, prange
+from .jit import Part, parallel, share
 from .vegetation import NO_NDVI, PackedNdvi
 
 NDVI_LEVELS = 128  # level 0 is for no NDVI
@@ -22,8 +22,8 @@ def colour(ndvi: PackedNdvi, brightness: Bytes, table: Bytes) -> Bytes:
 
 
 @parallel
-def _colour(ndvi: PackedNdvi, brightness: Bytes, table: Bytes, picture: Bytes) -> None:
-    for y in prange(ndvi.shape[0]):
+def _colour(part: Part, ndvi: PackedNdvi, brightness: Bytes, table: Bytes, picture: Bytes) -> None:
+    for y in share(part, ndvi.shape[0]):
         for x in range(ndvi.shape[1]):
             level = 0 if ndvi[y, x] == NO_NDVI else (ndvi[y, x] + 10000) // 160 + 1
             entry = np.uint64(level), brightness[y, x]

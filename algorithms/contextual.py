@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Band, Mask, Scene, as_mask
 from .fixed_threshold import Detection
-from .jit import parallel, prange, serial, thresholds
+from .jit import Part, parallel, serial, share, thresholds
 from .rules import IgbpRules
 
 IGBP_TESTS = ("potential fire", "not bright or glint", "hotter than its background")
@@ -34,10 +34,10 @@ def igbp(scene: Scene, water: ArrayLike | None = None, rules: IgbpRules | None =
 
 @parallel
 def _classify(
-    r1: Band, r2: Band, t3: Band, t4: Band, t5: Band,
+    part: Part, r1: Band, r2: Band, t3: Band, t4: Band, t5: Band,
     water: Mask, rules: Any, potential: Mask, background: Mask,
 ) -> None:  # fmt: skip
-    for y in prange(t3.shape[0]):
+    for y in share(part, t3.shape[0]):
         rule = rules[0]
         for x in range(t3.shape[1]):
             bright = r1[y, x] + r2[y, x]
@@ -80,7 +80,9 @@ def _stands_out(t3: Band, t4: Band, background: Mask, row: int, column: int, rul
 
 
 @parallel
-def _confirm(t3: Band, t4: Band, background: Mask, pixels: Any, rules: Any, fire: Mask) -> None:
-    for i in prange(pixels.size):
+def _confirm(
+    part: Part, t3: Band, t4: Band, background: Mask, pixels: Any, rules: Any, fire: Mask
+) -> None:
+    for i in share(part, pixels.size):
         row, column = divmod(pixels[i], t3.shape[1])
         fire[i] = _stands_out(t3, t4, background, row, column, rules[0])

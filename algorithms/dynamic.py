@@ -20,7 +20,7 @@ from .arrays import (
     check_day,
 )
 from .confirmation import confirm
-from .jit import parallel, prange, thresholds
+from .jit import Part, parallel, share, thresholds
 from .pixels import clusters, count_neighbours, paint
 from .rules import DynamicRules
 from .vegetation import ndvi
@@ -148,9 +148,9 @@ def _dated(first_seen: Days, pixels: Any, day: int) -> Days:
 
 @parallel
 def _spectral_tests(
-    r1: Band, r2: Band, t3: Band, t4: Band, t5: Band, rules: Any, tests: Bytes
+    part: Part, r1: Band, r2: Band, t3: Band, t4: Band, t5: Band, rules: Any, tests: Bytes
 ) -> None:
-    for y in prange(t3.shape[0]):
+    for y in share(part, t3.shape[0]):
         rule = rules[0]
         for x in range(t3.shape[1]):
             red, nir, mir, tir, split = r1[y, x], r2[y, x], t3[y, x], t4[y, x], t5[y, x]
@@ -174,9 +174,9 @@ def _spectral_tests(
 
 @parallel
 def _carry_forward(
-    before: Band, today: Band, tests: Bytes, wildland: Mask, latest: Band, sums: Sums
+    part: Part, before: Band, today: Band, tests: Bytes, wildland: Mask, latest: Band, sums: Sums
 ) -> None:
-    for y in prange(today.shape[0]):
+    for y in share(part, today.shape[0]):
         sum_before = sum_today = np.float64(0)
         for x in range(today.shape[1]):
             seen = (tests[y, x] != 0) & np.isfinite(today[y, x])
@@ -189,9 +189,15 @@ def _carry_forward(
 
 @parallel
 def _sum_decreases(
-    before: Band, today: Band, tests: Bytes, classes: Bytes, rc: np.float32, moments: Sums
+    part: Part,
+    before: Band,
+    today: Band,
+    tests: Bytes,
+    classes: Bytes,
+    rc: np.float32,
+    moments: Sums,
 ) -> None:
-    for y in prange(today.shape[0]):
+    for y in share(part, today.shape[0]):
         count = total = squares = 0.0
         cover = classes[y, 0]
         for x in range(today.shape[1]):
@@ -213,10 +219,10 @@ def _sum_decreases(
 
 @parallel
 def _difference_tests(
-    before: Band, today: Band, tests: Bytes, wildland: Mask, classes: Bytes, rc: np.float32,
-    hot_limit: Band, scar_limit: Band, hot: Mask, dimmed: Mask,
+    part: Part, before: Band, today: Band, tests: Bytes, wildland: Mask, classes: Bytes,
+    rc: np.float32, hot_limit: Band, scar_limit: Band, hot: Mask, dimmed: Mask,
 ) -> None:  # fmt: skip
-    for y in prange(today.shape[0]):
+    for y in share(part, today.shape[0]):
         for x in range(today.shape[1]):
             diff = rc * today[y, x] - before[y, x]
             if tests[y, x] & FIRE_LIKE and wildland[y, x] and diff < hot_limit[classes[y, x]]:

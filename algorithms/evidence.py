@@ -154,9 +154,7 @@ class Evidence:
         reflected = self.reflected * np.where(no_smoke, 1, rule.follow_sunlight_share)
         # A channel that saturates early has little room in which to show an excess.
         ceiling = self._radiance(min(self._survey.saturated_from, _HOTTEST_FLAME))
-        room = (ceiling - self._radiance(self.around.t3)) * np.where(
-            self.saturated, 0, rule.follow_room_share
-        )
+        room = (ceiling - self._radiance(self.around.t3)) * rule.follow_room_share * ~self.saturated
         least = room.clip(self._least_excess / 2, self._least_excess * rule.follow_excess_factor)
         warm = self._contrast(reflected, 0, least) >= 1
         warm &= self.t3 - self.t4 > np.where(self.sun > 0, rule.follow_t34, rule.least_t34)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Band, Bytes, Mask, Pixels, Scene, Shape, as_mask
-from .jit import parallel, prange, serial, thresholds
+from .jit import Part, parallel, serial, share, thresholds
 from .pixels import has_neighbour, paint
 from .rules import CfdaRules
 
@@ -82,11 +82,11 @@ def _count_above(values: Any, limit: Any) -> int:
 
 @parallel
 def _count_survivors(
-    r1: Band, r2: Band, t3: Band, t4: Band, t5: Band,
+    part: Part, r1: Band, r2: Band, t3: Band, t4: Band, t5: Band,
     forest: Mask, rules: Any, runs_left: Mask, counts: Pixels,
 ) -> None:  # fmt: skip
-    for y in prange(t3.shape[0]):
-        rule, land = rules[0], forest[np.int64(y) % forest.shape[0]]
+    for y in share(part, t3.shape[0]):
+        rule, land = rules[0], forest[y % forest.shape[0]]
         passed = np.empty(_RUN, np.uint8)
         for run in range(runs_left.shape[1]):
             a, b = run * _RUN, min((run + 1) * _RUN, t3.shape[1])

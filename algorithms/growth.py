@@ -11,8 +11,10 @@ from .vegetation import NDVI_STEP, PackedNdvi
 
 
 @serial
-def _is_burned(marks: Any, i: int, near: Pixels, green: PackedNdvi, rule: Any) -> bool:
-    mark = marks[i]
+def _is_burned(
+    marks: Any, pixels: Pixels, i: int, near: Pixels, green: PackedNdvi, rule: Any
+) -> bool:
+    mark, width = marks[i], green.shape[1]
     earliest = mark.last_green - rule.link_days
     beside_scar, latest_hot = False, mark.last_hot
     flame_first = mark.first_hot > 0 and earliest <= mark.first_hot <= mark.first_low
@@ -46,17 +48,14 @@ def _is_burned(marks: Any, i: int, near: Pixels, green: PackedNdvi, rule: Any) -
     ):
         return False
     if beside_scar:
-        return True
+        return bool(was_hot or mark.loss >= rule.edge_share * _depth(marks, pixels, i, width, rule))
     # A hotspot on ground that had already faded, as in autumn or a clear-cut, did not cause that.
     if not flame_first:
         return False
     # A scar may not start where a slip towards a lake or an old burn would explain the loss.
     # No slip darkens a pixel on all sides at once.
     surrounded = low_neighbours == 8 and hot_neighbours >= 3
-    if (
-        mark.loss <= rule.least_loss * rule.faint_share + rule.slip_share * relief
-        and not surrounded
-    ):
+    if mark.loss <= rule.least_loss + rule.slip_share * relief and not surrounded:
         return False
     # Shores flicker in thin lines, and glint is followed by green ground. Either must last longer.
     solid = low_neighbours >= (3 if mark.looks >= rule.looks else 5)
@@ -84,10 +83,24 @@ def grow(marks: Any, pixels: Pixels, wildland: Mask, green: PackedNdvi, rules: A
             if mark.scar or not mark.looks or not wildland[mark.pixel]:
                 continue
             beside = near[: sorted_neighbours(pixels, i, width, near)]
-            if _is_burned(marks, i, beside, green, rules[0]):
+            if _is_burned(marks, pixels, i, beside, green, rules[0]):
                 mark.scar = min(mark.first_low, mark.first_hot or mark.first_low)
                 sources[total] = i
                 total += 1
+
+
+@serial
+def _depth(marks: Any, pixels: Pixels, i: int, width: int, rule: Any) -> float:
+    """The mean loss of the scars around a pixel, or 0. A rim alone would make any burn faint."""
+    reach, column, total, count = int(rule.near_pixels), pixels[i] % width, 0.0, 0
+    for row in range(-reach, reach + 1):
+        middle = pixels[i] + row * width
+        j = np.searchsorted(pixels, middle - min(reach, column))
+        while j < pixels.size and pixels[j] <= middle + min(reach, width - 1 - column):
+            if marks[j].scar and marks[j].looks:
+                total, count = total + marks[j].loss, count + 1
+            j += 1
+    return total / max(count, 1)
 
 
 @serial
@@ -99,16 +112,18 @@ def enclose(marks: Any, pixels: Pixels, wildland: Mask, width: int, rules: Any) 
         mark = marks[i]
         if mark.scar or not wildland[mark.pixel]:
             continue
-        scars, burning, latest, loss = 0, 0, 0, 0.0
+        scars, burning, latest = 0, 0, 0
         for j in near[: sorted_neighbours(pixels, i, width, near)]:
             other = marks[j]
             if other.scar:
-                scars, latest, loss = scars + 1, max(latest, other.scar), loss + other.loss
+                scars, latest = scars + 1, max(latest, other.scar)
             else:
                 burning += other.last_hot > 0
-        faint = loss < rule.faint_loss * scars
-        needed = rule.faint_neighbours if faint else rule.enclosing_neighbours
-        if scars and scars + burning >= needed:
+        around = scars + burning if scars else 0
+        if around >= rule.enclosing_neighbours or (
+            around >= rule.faint_neighbours
+            and _depth(marks, pixels, i, width, rule) < rule.faint_loss
+        ):
             dates[i] = mark.first_hot or latest
     for filled in np.flatnonzero(dates):
         marks[filled].scar = dates[filled]

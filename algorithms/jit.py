@@ -1,25 +1,24 @@
 """How kernels are compiled: cached where possible, and never with fastmath, which breaks NaN."""
 
-import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields
 from functools import wraps
-from typing import Any, ParamSpec, TypeVar, cast
+from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 import numba
 import numpy as np
 
 P = ParamSpec("P")
 R = TypeVar("R")
+Part = tuple[int, int]  # a thread's number, and how many there are
 
-prange: Callable[[int], range] = numba.prange
-
-# numba's workqueue layer aborts the process when two threads enter parallel kernels.
-_one_at_a_time = threading.Lock()
+_LEAST_EACH = 250_000  # pixels that are worth starting a thread for
 
 
-def _compile(function: Callable[P, R], **options: bool) -> Callable[P, R]:
-    jit = numba.njit(nogil=True, error_model="numpy", **options)
+def serial(function: Callable[P, R]) -> Callable[P, R]:
+    """Compile a function that runs on one core. Other kernels may call it."""
+    jit = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     compiled = jit(function)
     try:
         compiled.enable_caching()
@@ -28,21 +27,33 @@ def _compile(function: Callable[P, R], **options: bool) -> Callable[P, R]:
     return cast(Callable[P, R], compiled)
 
 
-def serial(function: Callable[P, R]) -> Callable[P, R]:
-    """Compile a function that runs on one core. Other kernels may call it."""
-    return _compile(function)
+def _share(part: Part, count: int) -> range:
+    """One thread's part of `range(count)`."""
+    return range(count * part[0] // part[1], count * (part[0] + 1) // part[1])
 
 
-def parallel(function: Callable[P, R]) -> Callable[P, R]:
-    """Compile a kernel whose `prange` loop runs on every core. Any thread may call it."""
-    compiled = _compile(function, parallel=True)
+share: Callable[[Part, int], range] = numba.njit(inline="always")(_share)
+
+
+def parallel(function: Callable[Concatenate[Part, P], None]) -> Callable[P, None]:
+    """Compile a kernel that loops over its `share`, and run it on every core.
+
+    numba's own parallel loops take several times as long to compile, and under one of its
+    threading layers they abort the process when two threads call them.
+    """
+    compiled = serial(function)
 
     @wraps(function)
-    def guarded(*args: P.args, **kwargs: P.kwargs) -> R:
-        with _one_at_a_time:
-            return compiled(*args, **kwargs)
+    def on_every_core(*args: P.args, **kwargs: P.kwargs) -> None:
+        pixels = max(array.size for array in args if isinstance(array, np.ndarray))
+        count = min(numba.config.NUMBA_NUM_THREADS, pixels // _LEAST_EACH + 1)
+        with ThreadPoolExecutor(count) as pool:
+            others = [pool.submit(compiled, (n, count), *args, **kwargs) for n in range(1, count)]
+            compiled((0, count), *args, **kwargs)
+        for other in others:
+            other.result()
 
-    return guarded
+    return on_every_core
 
 
 def thresholds(rules: Any) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .arrays import Band, Bytes, Shape
 from .dynamic import FIRE_LIKE
-from .jit import parallel, prange, serial
+from .jit import Part, parallel, serial, share
 from .sky import CLEAR, MISSING
 from .vegetation import NDVI_STEP, NO_NDVI, PackedNdvi, pixel_ndvi
 
@@ -56,8 +56,8 @@ def clearest(looks: Iterable[Look]) -> Look | None:
 
 
 @parallel
-def _reduce(r1: Band, r2: Band, ndvi: PackedNdvi, brightness: Bytes) -> None:
-    for y in prange(r1.shape[0]):
+def _reduce(part: Part, r1: Band, r2: Band, ndvi: PackedNdvi, brightness: Bytes) -> None:
+    for y in share(part, r1.shape[0]):
         for x in range(r1.shape[1]):
             steps = np.rint(pixel_ndvi(r1[y, x], r2[y, x]) / NDVI_STEP)
             ndvi[y, x] = np.int32(steps if steps == steps else np.float32(NO_NDVI))
@@ -73,10 +73,10 @@ def _rank(ndvi: int, brightness: int, sky: int, tests: int) -> tuple[bool, int, 
 
 @parallel
 def _keep_better(
-    ndvi: PackedNdvi, brightness: Bytes, sky: Bytes, tests: Bytes,
+    part: Part, ndvi: PackedNdvi, brightness: Bytes, sky: Bytes, tests: Bytes,
     other_ndvi: PackedNdvi, other_brightness: Bytes, other_sky: Bytes, other_tests: Bytes,
 ) -> None:  # fmt: skip
-    for y in prange(sky.shape[0]):
+    for y in share(part, sky.shape[0]):
         for x in range(sky.shape[1]):
             # The order is total, so that looks can be joined in any order.
             own = _rank(ndvi[y, x], brightness[y, x], sky[y, x], tests[y, x])

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from .arrays import Band, Bytes, Mask, Pixels, Shape
-from .jit import parallel, prange, serial, thresholds
+from .jit import Part, parallel, serial, share, thresholds
 from .regional import Regions, field_row
 from .rules import RobustScarRules
 from .sky import CLEAR
@@ -196,13 +196,13 @@ def _verdict_row(
 
 @parallel
 def _compare(
-    ndvi: PackedNdvi, brightness: Bytes, sky: Bytes, near_fire: Mask,
+    part: Part, ndvi: PackedNdvi, brightness: Bytes, sky: Bytes, near_fire: Mask,
     old_ndvi: PackedNdvi, old_brightness: Bytes, old_age: Bytes,
     offsets: Band, gains: Band, limits: Band, side: int, days: int, rules: Any,
     new_ndvi: PackedNdvi, new_brightness: Bytes, new_age: Bytes, verdict: Bytes,
 ) -> None:  # fmt: skip
-    for row in prange(sky.shape[0]):
-        y, pace = int(np.int64(row)), rules[0].memory_weight
+    pace = rules[0].memory_weight
+    for y in share(part, sky.shape[0]):
         offset, gain = field_row(offsets, side, y), field_row(gains, side, y)
         kinds, weights = np.empty(sky.shape[1], np.uint8), np.empty(sky.shape[1], np.float32)
         _classify_row(

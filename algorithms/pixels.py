@@ -33,7 +33,10 @@ def neighbours(pixels: Pixels, shape: tuple[int, ...]) -> Pixels:
         return np.where((ahead >= 0) & (ahead < size), ahead, behind).clip(0, size - 1)
 
     down, right = [-1, -1, -1, 0, 0, 1, 1, 1], [-1, 0, 1, -1, 1, -1, 0, 1]
-    return moved(rows, down, shape[0]) * shape[1] + moved(columns, right, shape[1])
+    near = pixels[:, None] + (np.multiply(down, shape[1]) + right)
+    rim = (rows == 0) | (rows == shape[0] - 1) | (columns == 0) | (columns == shape[1] - 1)
+    near[rim] = moved(rows[rim], down, shape[0]) * shape[1] + moved(columns[rim], right, shape[1])
+    return np.asarray(near)
 
 
 def distinct(pixels: Pixels) -> Pixels:

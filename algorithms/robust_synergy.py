@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy import ndimage, spatial
 
 from .arrays import Band, Mask, Pixels, as_mask, pixel_sides
-from .jit import parallel, prange
+from .jit import Part, parallel, share
 from .outlining import redraw
 from .pixels import around, clusters, contrasts, count_neighbours, distinct, paint
 from .regional import Regions, field_row
@@ -166,11 +166,10 @@ def _change_from_unburned(
 
 @parallel
 def _subtract(
-    pre: Band, post: Band, forest: Mask, offset: Band, limit: Band, side: int,
+    part: Part, pre: Band, post: Band, forest: Mask, offset: Band, limit: Band, side: int,
     change: Band, lowered: Mask,
 ) -> None:  # fmt: skip
-    for row in prange(pre.shape[0]):
-        y = int(np.int64(row))
+    for y in share(part, pre.shape[0]):
         offsets, limits = field_row(offset, side, y), field_row(limit, side, y)
         for x in range(pre.shape[1]):
             value = post[y, x] - pre[y, x] - offsets[x]

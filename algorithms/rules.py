@@ -92,7 +92,7 @@ class RobustDetectionRules(_Checked):
     white_ratio: float = 2.0
     smoke_ratio: float = 0.3
     water_r1: float = 0.04
-    unseen_reflectance: float = 0.25
+    unseen_reflectance: float = 0.17
     bright_r2: float = 0.45
     mirror_r2: float = 0.6
     glint_degrees: float = 15.0
@@ -237,7 +237,7 @@ class RobustScarRules(_Checked):
     char_ratio: float = 0.9
     near_pixels: int = 5
     shore_share: float = 0.9
-    faint_loss: float = 0.17
+    faint_loss: float = 0.23
     faint_neighbours: int = 5
     enclosing_neighbours: int = 7
 

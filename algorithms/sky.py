@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import Band, Bytes, Scene
-from .jit import parallel, prange, serial, thresholds
+from .jit import Part, parallel, serial, share, thresholds
 from .regional import Regions, field_row
 from .rules import SkyRules
 
@@ -92,11 +92,10 @@ def _classify_row(
 
 @parallel
 def _classify(
-    r1: Band, r2: Band, t3: Band, t4: Band, t5: Band,
+    part: Part, r1: Band, r2: Band, t3: Band, t4: Band, t5: Band,
     land_r1: Band, land_r2: Band, land_t4: Band, land_t45: Band, side: int, rules: Any, sky: Bytes,
 ) -> None:  # fmt: skip
-    for row in prange(sky.shape[0]):
-        y = int(np.int64(row))
+    for y in share(part, sky.shape[0]):
         _classify_row(
             r1[y], r2[y], t3[y], t4[y], t5[y],
             field_row(land_r1, side, y), field_row(land_r2, side, y),

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from .arrays import Band, Bytes, Mask, Pixels, Sums
-from .jit import parallel, prange, serial, thresholds
+from .jit import Part, parallel, serial, share, thresholds
 from .survey import CANDIDATE, CLOUD, GROUND, KIND, Survey
 
 _LEAST_REACH = 5
@@ -85,6 +85,7 @@ def _window(
 
 @parallel
 def _describe(
+    part: Part,
     r1: Band,
     r2: Band,
     t3: Band,
@@ -95,7 +96,7 @@ def _describe(
     rules: Any,
     table: Sums,
 ) -> None:
-    for i in prange(pixels.size):
+    for i in share(part, pixels.size):
         y, x = divmod(pixels[i], t3.shape[1])
         # By day other candidates are mostly soil, and belong in a background; by night, fire.
         flags = np.uint8(KIND | CANDIDATE) if dark[i] else KIND

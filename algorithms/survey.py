@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import Band, Bytes, Mask, Pixels, Scene
-from .jit import parallel, prange, serial, thresholds
+from .jit import Part, parallel, serial, share, thresholds
 from .radiometry import C2, Lighting, Radiometer, radiance
 from .regional import Regions, field_row
 from .rules import RobustDetectionRules
@@ -14,7 +14,7 @@ from .rules import RobustDetectionRules
 GROUND, WATER, CLOUD, FLAME, FOLDED, ABSENT = (np.uint8(kind) for kind in range(6))
 CANDIDATE, KIND, _WARM = np.uint8(8), np.uint8(7), np.uint8(16)
 _PROBE = 3  # pixels from a candidate to those that it is first compared with
-_REGION = 128
+_REGION, _STRIP = 128, 32
 _ZERO = np.float32(0)
 
 
@@ -30,7 +30,7 @@ class Survey:
         rules: RobustDetectionRules,
     ) -> None:
         self.scene, self.light, self.radiometer, self.rules = scene, light, radiometer, rules
-        self._water = np.broadcast_to(water, scene.shape)
+        self._water = water.ravel()  # a single row stands for every row
         self.bands = light.r1, light.r2, scene.t3, scene.t4
         self.kinds = np.empty(scene.shape, np.uint8)
         counts = np.zeros(scene.shape[0], np.int64)
@@ -44,7 +44,7 @@ class Survey:
         _collect(self.kinds, ends - counts, ends, self.candidates)
 
         self._tops = tops = np.fmax.reduce(scene.t3, axis=1, initial=0)
-        self.saturated_from = radiometer.saturated_from(scene.t3[tops == tops.max()][:8])
+        self.saturated_from = radiometer.saturated_from(scene.t3[np.flatnonzero(tops == tops.max())[:8]])
 
     def _usual_t34(self) -> tuple[Band, int]:
         """Each region's T3 - T4 over open land. In dry country it is that of a flame elsewhere."""
@@ -55,14 +55,15 @@ class Survey:
         return regions.spread(median, 0), regions.side
 
     def saturated(self) -> Pixels:
-        rows = np.flatnonzero(self._tops >= self.saturated_from)
-        t3, width = self.scene.t3, self.scene.shape[1]
-        found = [np.flatnonzero(t3[row] >= self.saturated_from) + row * width for row in rows]
-        return np.concatenate([np.empty(0, np.int64), *found])
+        t3, found = self.scene.t3, [np.empty(0, np.int64)]
+        for top in np.unique(np.flatnonzero(self._tops >= self.saturated_from) // _STRIP) * _STRIP:
+            strip = t3[top : top + _STRIP] >= self.saturated_from
+            found.append(np.flatnonzero(strip) + top * t3.shape[1])
+        return np.concatenate(found)
 
     def wet(self, pixels: Pixels) -> Mask:
         """By its reflectance or by the mask, which still holds where glint looks like flame."""
-        masked = self._water[np.divmod(pixels, self.scene.shape[1])]
+        masked = self._water.take(pixels % self._water.size)
         return np.asarray(masked | (self.kind(pixels) == WATER))
 
     def kind(self, pixels: Pixels) -> Bytes:
@@ -142,6 +143,7 @@ def _screen_row(r1: Band, t3: Band, t4: Band, y: int, rules: Any, kinds: Bytes) 
 
 @parallel
 def _classify(
+    part: Part,
     r1: Band,
     r2: Band,
     t3: Band,
@@ -155,19 +157,18 @@ def _classify(
     kinds: Bytes,
     counts: Pixels,
 ) -> None:
-    for row in prange(t3.shape[0]):
-        y = int(np.int64(row))
+    for y in share(part, t3.shape[0]):
         wet, level = water[y % water.shape[0]], field_row(usual, side, y)
         _classify_row(r1[y], r2[y], t3[y], t4[y], wet, level, rate, sunlit, rules, kinds[y])
         counts[y] = _screen_row(r1, t3, t4, y, rules, kinds[y])
 
 
 @parallel
-def _collect(kinds: Bytes, starts: Pixels, ends: Pixels, pixels: Pixels) -> None:
-    for y in prange(kinds.shape[0]):
+def _collect(part: Part, kinds: Bytes, starts: Pixels, ends: Pixels, pixels: Pixels) -> None:
+    for y in share(part, kinds.shape[0]):
         at, x = starts[y], 0
         while at < ends[y]:
             if kinds[y, x] & CANDIDATE:
-                pixels[at] = np.int64(y) * kinds.shape[1] + x
+                pixels[at] = y * kinds.shape[1] + x
                 at += 1
             x += 1

@@ -1,19 +1,20 @@
 """HANDS (Fraser, Li and Cihlar 2000) and its modification MHANDS (Pu and others 2004)."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import bits
 from .arrays import Band, Bytes, Mask, Pixels, Sums, as_classes, as_mask, as_ndvi, pixel_sides
+from .bits import Bits
 from .confirmation import confirm
-from .jit import parallel, prange, serial
-from .patches import Patches
+from .jit import Part, parallel, serial, share
+from .patches import Patches, connected
 from .pixels import mean_and_sd, paint
 from .rules import HandsRules
-
-_THIN, _THICK = np.uint8(1), np.uint8(2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,26 +72,29 @@ def hands(
     rules = rules or HandsRules()
     pre, post, hotspots, forest = season_inputs(pre, post, hotspots, forest)
     blocks = _Blocks(pre.shape, pixel_km, rules.block_km)
-    change = _normalised_change(pre, post, hotspots, forest, blocks)  # steps 1-2
-    cbp = _confirmed_hotspots(change, hotspots)  # step 3
-    potential = _below_regional_limit(change, cbp, None, blocks, rules)  # steps 4-5
-    filtered = _filter_patches(potential, change, rules)  # step 6
+    change, cbp, potential = _steps_1_to_5(pre, post, hotspots, forest, None, blocks, rules)
+    width = pre.shape[1]
+    with ThreadPoolExecutor(1) as pool:  # each step's mask is written out beside the next step
+        is_cbp = pool.submit(paint, cbp, pre.shape)
+        filtered = _filter_patches(bits.pack(potential), change, rules)  # step 6
+        after_filter = pool.submit(bits.unpack, filtered, width)
 
-    clusters = Patches(filtered)  # step 7
-    mean, sd = mean_and_sd(change.ravel()[cbp], clusters.at(cbp), clusters.count + 1)  # step 8
-    kept = clusters.below(change, (mean + rules.local_sd * sd).astype(np.float32))  # step 9
+        clusters = Patches(filtered, cbp, width)  # step 7
+        mean, sd = mean_and_sd(change.ravel()[cbp], clusters.labels, clusters.count + 1)  # step 8
+        kept = clusters.below(change, (mean + rules.local_sd * sd).astype(np.float32))  # step 9
+        after_threshold = pool.submit(bits.unpack, kept, width)
 
-    clusters = Patches(kept)  # step 10
-    confirmed = np.bincount(clusters.at(cbp), minlength=clusters.count + 1)
-    real = confirmed / np.maximum(clusters.sizes(), 1) >= rules.confirmed_share
-    burned = clusters.paint(real.view(np.uint8)).view(bool)
+        clusters = Patches(kept, cbp, width)  # step 10
+        confirmed = np.bincount(clusters.labels, minlength=clusters.count + 1)
+        real = confirmed / np.maximum(clusters.sizes(), 1) >= rules.confirmed_share
+        burned = bits.unpack(clusters.only(real) if rules.confirmed_share else kept, width)
     burned.ravel()[cbp] = True
     steps = {
         "hotspots": hotspots,
-        "confirmed_hotspots": paint(cbp, pre.shape),
+        "confirmed_hotspots": is_cbp.result(),
         "regional_threshold": potential,
-        "filtered": filtered,
-        "local_threshold": kept,
+        "filtered": after_filter.result(),
+        "local_threshold": after_threshold.result(),
         "burned": burned,
     }
     return BurnMap(burned, change, steps)
@@ -110,10 +114,9 @@ def mhands(
     rules = rules or HandsRules()
     pre, post, hotspots, forest = season_inputs(pre, post, hotspots, forest)
     blocks = _Blocks(pre.shape, pixel_km, rules.block_km)
-    change = _normalised_change(pre, post, hotspots, forest, blocks)
-    cbp = _confirmed_hotspots(change, hotspots)
+    cover = as_classes(classes, pre.shape)
+    change, cbp, potential = _steps_1_to_5(pre, post, hotspots, forest, cover, blocks, rules)
     is_cbp = paint(cbp, pre.shape)
-    potential = _below_regional_limit(change, cbp, as_classes(classes, pre.shape), blocks, rules)
     grown = confirm(np.flatnonzero(potential & ~is_cbp), is_cbp, is_cbp, rules.most_neighbours)
     burned = paint(np.append(grown, cbp), pre.shape)
     steps = {
@@ -125,52 +128,64 @@ def mhands(
     return BurnMap(burned, change, steps)
 
 
-def _normalised_change(
-    pre: Band, post: Band, hotspots: Mask, forest: Mask, blocks: _Blocks
-) -> Band:
+def _steps_1_to_5(
+    pre: Band,
+    post: Band,
+    hotspots: Mask,
+    forest: Mask,
+    classes: Bytes | None,
+    blocks: _Blocks,
+    rules: HandsRules,
+) -> tuple[Band, Pixels, Mask]:
+    """The normalised change, the hotspots that it confirms, and the pixels below their limit."""
     counts, totals = np.zeros((2, blocks.down, pre.shape[1]))
     _sum_unburned(pre, post, hotspots, forest, blocks.height, counts, totals)
     counts, totals = np.add.reduceat([counts, totals], range(0, pre.shape[1], blocks.width), axis=2)
     shift = (totals / np.maximum(counts, 1)).astype(np.float32)
-    change = np.empty_like(pre)
-    _subtract(pre, post, forest, shift.repeat(blocks.width, axis=1), blocks.height, change)
-    return change
+
+    # The hotspots' change is worked out first, so that one more pass over the grid is enough.
+    hot = np.flatnonzero(hotspots)
+    block = blocks.of(hot)
+    with np.errstate(invalid="ignore"):
+        fall = post.ravel()[hot] + shift.ravel()[block] - pre.ravel()[hot]
+    confirmed = forest.ravel()[hot] & np.isfinite(fall) & (fall < 0)
+    cbp, kinds = hot[confirmed], 1 if classes is None else int(classes.max()) + 1
+    groups = block[confirmed] * kinds + (0 if classes is None else classes.ravel()[cbp])
+    mean, sd = mean_and_sd(fall[confirmed], groups, shift.size * kinds)
+    limits = (mean + rules.regional_sd * sd).astype(np.float32).reshape(*shift.shape, kinds)
+
+    change, potential = np.empty_like(pre), np.empty(pre.shape, bool)
+    columns = np.arange(pre.shape[1]) // blocks.width
+    by_column = shift.take(columns, axis=1), limits[..., 0].take(columns, axis=1)
+    _subtract(pre, post, forest, *by_column, blocks.height, change, potential)
+    if classes is not None:
+        for down, by_block in enumerate(limits):
+            rows = slice(down * blocks.height, (down + 1) * blocks.height)
+            np.less(change[rows], by_block[columns, classes[rows]], out=potential[rows])
+    return change, cbp, potential
 
 
-def _confirmed_hotspots(change: Band, hotspots: Mask) -> Pixels:
-    pixels = np.flatnonzero(hotspots)
-    return pixels[change.ravel()[pixels] < 0]
-
-
-def _below_regional_limit(
-    change: Band, cbp: Pixels, classes: Bytes | None, blocks: _Blocks, rules: HandsRules
-) -> Mask:
-    kinds = 1 if classes is None else int(classes.max()) + 1
-    groups = blocks.of(cbp) * kinds + (0 if classes is None else classes.ravel()[cbp])
-    mean, sd = mean_and_sd(change.ravel()[cbp], groups, blocks.down * blocks.across * kinds)
-    limits = (mean + rules.regional_sd * sd).astype(np.float32).reshape(blocks.down, -1, kinds)
-    potential, columns = np.empty(change.shape, bool), np.arange(change.shape[1]) // blocks.width
-    for top, by_block in zip(range(0, change.shape[0], blocks.height), limits, strict=True):
-        rows = slice(top, top + blocks.height)
-        limit = by_block[columns, 0 if classes is None else classes[rows]]
-        np.less(change[rows], limit, out=potential[rows])
-    return potential
-
-
-def _filter_patches(potential: Mask, change: Band, rules: HandsRules) -> Mask:
-    patches = Patches(potential)
-    kinds = np.maximum(patches.holding_square() * _THICK, (patches.sizes() > 1) * _THIN)
-    filtered = np.empty(potential.shape, bool)
-    _majority(patches.paint(kinds), change, rules.majority, filtered)
-    return filtered
+def _filter_patches(potential: Bits, change: Band, rules: HandsRules) -> Bits:
+    thick = connected(potential, bits.at_least(potential, 9))
+    thin = potential & ~thick & bits.at_least(potential, 2)
+    voted = bits.at_least(thick, rules.majority)
+    added = bits.below(change, np.inf, voted & ~potential)  # only where there is NDVI
+    return np.asarray(thin | (voted & potential) | added)
 
 
 @parallel
 def _sum_unburned(
-    pre: Band, post: Band, hotspots: Mask, forest: Mask, height: int, counts: Any, totals: Sums
+    part: Part,
+    pre: Band,
+    post: Band,
+    hotspots: Mask,
+    forest: Mask,
+    height: int,
+    counts: Any,
+    totals: Sums,
 ) -> None:
     """Summed down each column of a row of blocks, which vectorises as a sum along a row cannot."""
-    for band in prange(totals.shape[0]):
+    for band in share(part, totals.shape[0]):
         for y in range(band * height, min((band + 1) * height, pre.shape[0])):
             _add_row(pre[y], post[y], hotspots[y], forest[y], counts[band], totals[band])
 
@@ -187,23 +202,14 @@ def _add_row(
 
 
 @parallel
-def _subtract(pre: Band, post: Band, forest: Mask, shift: Band, height: int, out: Band) -> None:
-    for y in prange(pre.shape[0]):
-        row_shift = shift[np.int64(y) // height]
+def _subtract(
+    part: Part, pre: Band, post: Band, forest: Mask, shifts: Band, limits: Band, height: int,
+    out: Band, lowered: Mask,
+) -> None:  # fmt: skip
+    for y in share(part, pre.shape[0]):
+        shift, limit = shifts[y // height], limits[y // height]
         for x in range(pre.shape[1]):
-            change = post[y, x] + row_shift[x] - pre[y, x]
+            change = post[y, x] + shift[x] - pre[y, x]
             out[y, x] = change if forest[y, x] & np.isfinite(change) else np.float32(np.nan)
-
-
-@parallel
-def _majority(kinds: Bytes, change: Band, majority: int, out: Mask) -> None:
-    height, width = kinds.shape
-    for row in prange(height):
-        y = int(np.int64(row))
-        thick = np.zeros(width + 2, np.uint8)  # in each column of the three rows
-        for near in range(max(y - 1, 0), min(y + 2, height)):
-            for x in range(width):
-                thick[x + 1] += kinds[near, x] == _THICK
-        for x in range(width):
-            voted = np.uint8(thick[x] + thick[x + 1] + thick[x + 2]) >= np.uint8(majority)
-            out[row, x] = (voted & np.isfinite(change[row, x])) | (kinds[row, x] == _THIN)
+        for x in range(pre.shape[1]):
+            lowered[y, x] = out[y, x] < limit[x]

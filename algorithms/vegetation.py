@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .arrays import Band, Mask, Scene, as_mask, as_ndvi
-from .jit import parallel, prange, serial
+from .jit import Part, parallel, serial, share
 from .rules import DifferencingRules
 
 PackedNdvi = NDArray[np.int16]
@@ -85,30 +85,30 @@ def unpack_ndvi(packed: PackedNdvi) -> Band:
 
 
 @parallel
-def _ndvi(r1: Band, r2: Band, out: Band) -> None:
-    for y in prange(out.shape[0]):
+def _ndvi(part: Part, r1: Band, r2: Band, out: Band) -> None:
+    for y in share(part, out.shape[0]):
         for x in range(out.shape[1]):
             out[y, x] = pixel_ndvi(r1[y, x], r2[y, x])
 
 
 @parallel
-def _keep_highest(best: Band, look: Band) -> None:
-    for y in prange(best.shape[0]):
+def _keep_highest(part: Part, best: Band, look: Band) -> None:
+    for y in share(part, best.shape[0]):
         for x in range(best.shape[1]):
             best[y, x] = np.fmax(best[y, x], look[y, x])
 
 
 @parallel
-def _pack(values: Band, out: PackedNdvi) -> None:
-    for y in prange(out.shape[0]):
+def _pack(part: Part, values: Band, out: PackedNdvi) -> None:
+    for y in share(part, out.shape[0]):
         for x in range(out.shape[1]):
             steps = np.rint(values[y, x] / NDVI_STEP)
             out[y, x] = np.int32(steps if abs(values[y, x]) <= 1 else np.float32(NO_NDVI))
 
 
 @parallel
-def _unpack(packed: PackedNdvi, out: Band) -> None:
-    for y in prange(out.shape[0]):
+def _unpack(part: Part, packed: PackedNdvi, out: Band) -> None:
+    for y in share(part, out.shape[0]):
         for x in range(out.shape[1]):
             value = np.float32(packed[y, x]) * NDVI_STEP
             out[y, x] = np.float32(np.nan) if packed[y, x] == NO_NDVI else value

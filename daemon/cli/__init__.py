@@ -56,8 +56,6 @@ def _spread_file_lists(arguments: list[str]) -> list[str]:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    # Idle OpenMP threads would spin, and take the cores from the reader's process and from GDAL.
-    os.environ.setdefault("OMP_WAIT_POLICY", "passive")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000)  # a day makes many small records, and few cycles
     sys.setswitchinterval(0.0005)  # else a thread that compresses waits 5 ms after every tile

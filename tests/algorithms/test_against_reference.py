@@ -7,10 +7,13 @@ from scipy import ndimage
 
 from reference import daily, detection, season
 from scarwatch import algorithms as alg
+from scarwatch.algorithms import bits
 from scarwatch.algorithms.patches import Patches
 
 seeds = st.integers(0, 2**32 - 1)
-shapes = st.sampled_from([(1, 1), (1, 9), (7, 1), (3, 3), (12, 17), (24, 31), (5, 300), (50, 16)])
+shapes = st.sampled_from(
+    [(1, 1), (1, 9), (7, 1), (3, 3), (12, 17), (24, 31), (5, 300), (50, 16), (9, 128)]
+)
 
 
 def near(rng, shape, *thresholds):
@@ -145,5 +148,13 @@ def test_composite(seed, shape):
 def test_patches_are_scipys_labels(seed, shape, share):
     mask = np.random.default_rng(seed).random(shape) < share
     labels, count = ndimage.label(mask, np.ones((3, 3)))
-    ours = Patches(mask).at(np.arange(mask.size)).reshape(shape)
+    ours = Patches(bits.pack(mask), np.arange(mask.size), shape[1]).labels.reshape(shape)
     assert np.array_equal(ours, np.where(mask, labels - 1, count))
+
+
+@given(seeds, shapes, st.floats(0, 1), st.integers(1, 9))
+def test_squares_are_counted_across_the_edges_of_words(seed, shape, share, count):
+    mask = np.random.default_rng(seed).random(shape) < share
+    counts = ndimage.convolve(mask.view(np.uint8), np.ones((3, 3)), mode="constant")
+    ours = bits.unpack(bits.at_least(bits.pack(mask), count), shape[1])
+    assert np.array_equal(ours, counts >= count)

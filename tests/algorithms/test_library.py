@@ -1,12 +1,14 @@
-import os
-import subprocess
-import sys
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date
 
+import numba
 import numpy as np
 import pytest
 
 from scarwatch import algorithms as alg
+from scarwatch.algorithms import jit
 from scarwatch.algorithms.jit import serial
+from scarwatch.daemon.simulation.world import World
 from support import scenes
 
 BANDS = scenes.bands((scenes.SPOT, scenes.FLAME))
@@ -78,14 +80,33 @@ def test_a_step_leaves_the_earlier_state_alone():
     assert np.array_equal(first.memory.ndvi, kept)
 
 
-def test_threads_may_call_kernels_at_once_under_the_workqueue_layer():
-    script = (
-        "import numpy as np; from concurrent.futures import ThreadPoolExecutor as P;"
-        "from scarwatch.algorithms import Scene, ndvi; t = np.full((900, 900), 300);"
-        "s = Scene(t / 3000, t / 1000, t, t); print(len(list(P(4).map(ndvi, [s] * 60))))"
-    )
-    environment = os.environ | {"NUMBA_THREADING_LAYER": "workqueue"}
-    assert subprocess.check_output([sys.executable, "-c", script], env=environment) == b"60\n"
+def test_threads_may_call_kernels_at_once():
+    stack = scenes.bands(shape=(901, 900))
+    with ThreadPoolExecutor(4) as pool:
+        results = list(pool.map(alg.ndvi, [alg.Scene(*stack)] * 60))
+    assert all(np.array_equal(r, (stack[1] - stack[0]) / (stack[1] + stack[0])) for r in results)
+
+
+def test_no_result_depends_on_the_number_of_cores(monkeypatch):
+    world = World(3, (121, 130), missing=0, fires=6, cloud=0.1)
+    days = [look.scene for look in world.days(date(2019, 7, 1), date(2019, 7, 20))]
+
+    def results():
+        robust = published = None
+        found = [[alg.cfda(s).mask, alg.igbp(s).mask, alg.robust_detect(s).mask] for s in days]
+        for number, scene in enumerate(days):
+            robust = alg.robust_step(robust, scene, found[number][0], number + 1)
+            published = alg.dynamic_step(published, scene, number + 1)
+        season = alg.ndvi(days[0]), alg.ndvi(days[-1]), np.any(found, axis=(0, 1))
+        maps = [method(*season).burned for method in (alg.hands, alg.mhands, alg.robust_hands)]
+        return [found, robust.scars, published.scars, *maps]
+
+    alone = results()
+    monkeypatch.setattr(jit, "_LEAST_EACH", 1)
+    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 7)
+    for one, many in zip(alone, results(), strict=True):
+        assert np.any(one)
+        assert np.array_equal(one, many)
 
 
 def test_kernels_run_where_no_cache_can_be_written():

@@ -72,7 +72,7 @@ def rows():
     inputs = [canada.tiled(layer) for layer in canada.season_inputs()]
     assert np.array_equal(alg.hands(*inputs).burned, season.hands(*inputs, 200)[-1])
     ours, plain = by_turns(lambda: alg.hands(*inputs), lambda: season.hands(*inputs, 200))
-    yield "HANDS", ours, "NumPy", plain, 10
+    yield "HANDS", ours, "NumPy", plain, 20
 
     warm = canada.warm_scene()
     ours, both = by_turns(

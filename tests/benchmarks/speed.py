@@ -25,19 +25,18 @@ def day(folder):
     timings = {prepare: [] for prepare in conditions}
     with station.service(own) as service:
         for day, prepare in zip(days, cycle(conditions)):
-            took = service.seconds_for(
-                day, path := station.mosaic(folder / "archive", day), prepare
-            )
+            path, spent = station.mosaic(folder / "archive", day), service.user_seconds()
+            took = service.seconds_for(day, path, prepare)
             time.sleep(1)  # for the service to finish tidying
-            timings[prepare].append((took, station.decode_seconds(path, prepare)))
+            spent = service.user_seconds() - spent
+            timings[prepare].append((took, spent, station.decode_seconds(path, prepare)))
     hotspots = service.summary(days[-1])["hotspots"]
     print(f"The last file has {path.stat().st_size / 1e6:.0f} MB and {hotspots:,} hotspots")
-    for prepare, pairs in timings.items():
-        took, decode = zip(*pairs[-5:], strict=True)
-        condition = prepare.__name__.replace("_", " ")
-        show(f"A whole day, {condition}", median(took), "decode", median(decode), -4)
-        print("  the medians of", *(f"{ours:.1f}/{plain:.1f}" for ours, plain in pairs[-5:]))
-    show_memory("Peak memory, a day", service.peak)
+    for prepare, runs in timings.items():
+        took, spent, decode = map(median, zip(*runs[-5:], strict=True))
+        show(f"A whole day, {prepare.__name__.replace('_', ' ')}", took, "decode", decode, -2.5)
+        show("  its user CPU, tidying included", spent, "decode", decode, -4)
+    show_memory("Peak memory, a day", service.peak, 1.0)
     season_job(own)
     numpy, helping, status = station.command_seconds(
         [sys.executable, "-c", "import numpy"],
@@ -49,7 +48,7 @@ def day(folder):
 
     station.make_station(folder / "batch")
     took, peak = station.measured(folder / "batch", "process", folder / "archive")
-    print(f"`process`, with its start: {took / len(days):.1f} s a day, in {peak / 1e9:.2f} GB")
+    show_memory(f"`process` ({took / len(days):.1f} s a day)", peak, 1.2)
 
 
 def season_job(folder):

@@ -110,8 +110,13 @@ def mosaic(folder, day, fiery=False, shape=canada.SHAPE):
 class Service:
     """`peak` is the most memory that it has used since it was ready."""
 
-    def __init__(self, folder, log, peak):
+    def __init__(self, folder, log, peak, pid):
         self._folder, self._log, self._peak = folder, log, peak
+        self._process = psutil.Process(pid)
+
+    def user_seconds(self):
+        """The CPU time that it and its reader have spent outside the kernel."""
+        return sum(p.cpu_times().user for p in (self._process, *self._process.children()))
 
     @property
     def peak(self):
@@ -152,7 +157,7 @@ def service(folder, shape=canada.SHAPE, fiery=False, settings=""):
                 assert process.poll() is None, said
                 time.sleep(0.1)
             with peak_memory(process.pid) as peak:
-                yield Service(folder, log, peak)
+                yield Service(folder, log, peak, process.pid)
         finally:
             process.send_signal(signal.SIGTERM)
 

@@ -25,7 +25,7 @@ SHORT_WINDOW = "[retention]\nrewind_days = 2\n"
 def test_a_shuffled_season_with_copies_and_a_correction_equals_the_ordered_one(new_station, method):
     settings = f'[scars]\nmethod = "{method}"\n[retention]\nrewind_days = 5'
     ordered, shuffled = new_station("ordered", settings), new_station("shuffled", settings)
-    table = scenes.firms(ordered.inbox / "firms.csv", (4, 25, 5), (7, 25, 6))
+    table = scenes.firms(ordered.folder.parent / "firms.csv", (4, 25, 5), (7, 25, 6))
     ordered.process(table, *(mosaic(ordered.inbox, n) for n in range(12)))
 
     rng = random.Random(4)

@@ -12,9 +12,6 @@ import sys
 import traceback
 from pathlib import Path
 
-os.environ["NUMBA_THREADING_LAYER"] = "workqueue"  # the one that survives a fork
-os.environ["NUMBA_NUM_THREADS"] = "1"
-
 from scarwatch.daemon import pipeline
 from scarwatch.daemon.config import load_config
 from scarwatch.daemon.delivery.courier import couriers_for

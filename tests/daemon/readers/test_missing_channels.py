@@ -10,8 +10,8 @@ STACK = scenes.bands((scenes.SPOT, scenes.FLAME))
 ROLES = ["R1", "R2", "T3", "T4", "T5"]
 
 
-def with_only(folder, roles, name="m_20190601T2030.tif", grid=scenes.GRID):
-    stack = STACK[[ROLES.index(role) for role in roles]]
+def with_only(folder, roles, name="m_20190601T2030.tif", grid=scenes.GRID, stack=STACK):
+    stack = stack[[ROLES.index(role) for role in roles]]
     return scenes.write(folder / name, stack, grid, descriptions=roles)
 
 
@@ -31,7 +31,8 @@ def test_the_papers_detectors_say_that_they_cannot_run(new_station, roles, algor
 
 def test_the_robust_detector_runs_on_t3_and_t4(new_station):
     station = new_station(settings='[detection]\nalgorithm = "robust"')
-    station.process(with_only(station.inbox, ("T3", "T4")))
+    hotter_than_sunlit_soil = scenes.bands((scenes.SPOT, (0.05, 0.14, 332.0, 297.0, 295.5)))
+    station.process(with_only(station.inbox, ("T3", "T4"), stack=hotter_than_sunlit_soil))
     assert (station.summary(0)["hotspots"], station.summary(0)["not_observed_fraction"]) == (9, 0)
     assert not station.query("SELECT * FROM layers WHERE name = 'ndvi' AND owner LIKE 'pass/%'")
 

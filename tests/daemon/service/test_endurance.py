@@ -13,7 +13,7 @@ START, END = ((4, 1), (10, 31)) if os.environ.get("SCARWATCH_ALL_FAULTS") else (
 
 def test_memory_files_and_threads_level_off_over_three_seasons(new_station):
     season = '[season]\nstart = "{:02}-{:02}"\nend = "{:02}-{:02}"\n'.format(*START, *END)
-    station = new_station(settings=season + AGENCY)
+    station = new_station(settings=f"{season}[delivery]\nbacklog_days = 999\n{AGENCY}")
     world, readings = World(2, (64, 80), range(2019, 2022), missing=0, fires=4), []
     with station.running() as process:
         service = psutil.Process(process.pid)

@@ -95,6 +95,14 @@ def test_the_robust_detector_agrees_with_noaa_on_kincade(detect, tmp_path, patte
         assert (summary["funnel"], set(agreed)) == ([], {""})
 
 
+@pytest.mark.parametrize(
+    "pattern", ["goes17-glint-*/original/*", "viirs-vgac-*/*_VJ1*", "viirs-vgac-*/*_VNPP*"]
+)
+def test_the_robust_detector_finds_no_fire_in_raw_glint_or_in_quiet_swaths(detect, pattern):
+    funnel = detect(pattern, "--algorithm", "robust")["robust_funnel"]
+    assert (funnel[0] > 0, funnel[-1]) == (True, 0)
+
+
 def test_viirs_over_belarus(detect):
     funnel = detect("viirs-belarus-2023/*")["funnel"]
     assert (funnel[0], funnel[-1]) == (1656, 30)
