@@ -41,8 +41,8 @@ def compare(
     near_fire: Mask,
     days_passed: int,
     rules: RobustScarRules,
-) -> tuple[Memory, Bytes]:
-    """The memory after today's look, and each pixel's verdict.
+) -> Bytes:
+    """Each pixel's verdict. Today's look is added to the memory, in place.
 
     Sun, view angle, haze and season move whole regions together, so each pixel is measured
     against its region's median change. A burn lowers NDVI and darkens the ground. Smoke, thin
@@ -58,32 +58,30 @@ def compare(
     (gain,) = regions.quantiles(ratio, 0.5)
     limit = np.maximum(rules.noise_sd * (upper - median), rules.least_loss / NDVI_STEP)
 
-    after = Memory(*(np.empty_like(layer) for layer in vars(memory).values()))
     verdict = np.empty(sky.shape, np.uint8)
     _compare(
         ndvi, brightness, sky, near_fire, memory.ndvi, memory.brightness, memory.age,
         regions.spread(median, 0), regions.spread(gain, 1),
         regions.spread(limit, rules.least_loss / float(NDVI_STEP)), regions.side,
-        days_passed, thresholds(rules), after.ndvi, after.brightness, after.age, verdict,
+        days_passed, thresholds(rules), verdict,
     )  # fmt: skip
-    return after, verdict
+    return verdict
+
+
+def broad_change(memory: Memory, ndvi: PackedNdvi, sky: Bytes, rules: RobustScarRules) -> Band:
+    """What `discount_fading` needs of the memory, before `compare` changes it."""
+    return _sampled_change(Regions(sky.shape, 2 * rules.region_pixels), memory, ndvi, sky)
 
 
 def discount_fading(
-    verdict: Bytes,
-    low: Pixels,
-    memory: Memory,
-    ndvi: PackedNdvi,
-    sky: Bytes,
-    classes: Bytes,
-    rules: RobustScarRules,
+    verdict: Bytes, low: Pixels, change: Band, classes: Bytes, rules: RobustScarRules
 ) -> None:
     """Take from each loss what the pixel's whole land-cover class lost beyond its region.
 
     Broadleaf stands fade in autumn while the conifers around them stay green.
     """
-    regions = Regions(sky.shape, 2 * rules.region_pixels)
-    change, cover = _sampled_change(regions, memory, ndvi, sky), regions.sample(classes)
+    regions = Regions(verdict.shape, 2 * rules.region_pixels)
+    cover = regions.sample(classes)
     (everyone,) = regions.quantiles(change, 0.5)
     counts = np.bincount(classes.ravel()[low])
     fading = np.zeros((counts.size, *everyone.shape), np.float32)
@@ -197,22 +195,21 @@ def _verdict_row(
 @parallel
 def _compare(
     part: Part, ndvi: PackedNdvi, brightness: Bytes, sky: Bytes, near_fire: Mask,
-    old_ndvi: PackedNdvi, old_brightness: Bytes, old_age: Bytes,
+    greens: PackedNdvi, lights: Bytes, ages: Bytes,
     offsets: Band, gains: Band, limits: Band, side: int, days: int, rules: Any,
-    new_ndvi: PackedNdvi, new_brightness: Bytes, new_age: Bytes, verdict: Bytes,
+    verdict: Bytes,
 ) -> None:  # fmt: skip
     pace = rules[0].memory_weight
     for y in share(part, sky.shape[0]):
         offset, gain = field_row(offsets, side, y), field_row(gains, side, y)
         kinds, weights = np.empty(sky.shape[1], np.uint8), np.empty(sky.shape[1], np.float32)
+        green, light, age = greens[y].copy(), lights[y].copy(), ages[y].copy()
         _classify_row(
-            ndvi[y], brightness[y], sky[y], near_fire[y], old_ndvi[y], old_brightness[y],
+            ndvi[y], brightness[y], sky[y], near_fire[y], green, light,
             offset, gain, field_row(limits, side, y), rules, kinds,
         )  # fmt: skip
         _weigh_row(kinds, pace, weights)
-        _remember_ndvi(kinds, weights, ndvi[y], old_ndvi[y], offset, pace, new_ndvi[y])
-        _remember_brightness(
-            weights, brightness[y], old_brightness[y], gain, pace, new_brightness[y]
-        )
-        _age_row(kinds, old_age[y], days, new_age[y])
-        _verdict_row(kinds, ndvi[y], old_ndvi[y], offset, verdict[y])
+        _remember_ndvi(kinds, weights, ndvi[y], green, offset, pace, greens[y])
+        _remember_brightness(weights, brightness[y], light, gain, pace, lights[y])
+        _age_row(kinds, age, days, ages[y])
+        _verdict_row(kinds, ndvi[y], green, offset, verdict[y])

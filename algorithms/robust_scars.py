@@ -1,7 +1,8 @@
 """Daily scars that hold under cloud: a lasting loss of NDVI, joined to a fire of the same days."""
 
 import math
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -12,7 +13,7 @@ from .arrays import Bytes, Days, Mask, Pixels, Scene, Shape, as_classes, as_mask
 from .growth import enclose, grow
 from .jit import serial, thresholds
 from .look import greenness_and_brightness
-from .memory import LOSS_STEP, UNCHANGED, Memory, compare, discount_fading
+from .memory import LOSS_STEP, UNCHANGED, Memory, broad_change, compare, discount_fading
 from .pixels import around, distinct
 from .registration import move_back, packed_shift
 from .rules import RobustScarRules, SkyRules
@@ -79,7 +80,7 @@ def robust_step(
     if day <= state.day:
         raise ValueError(f"day is {day}; it must come after the state's day, {state.day}")
     return advance(
-        state,
+        replace(state, memory=deepcopy(state.memory)),
         *greenness_and_brightness(scene.r1, scene.r2),
         sky_mask(scene, sky_rules),
         np.flatnonzero(as_mask("hotspots", hotspots, shape)),
@@ -101,19 +102,19 @@ def advance(
     classes: Bytes,
     rules: RobustScarRules,
 ) -> RobustState:
-    """A step from the layers of a `Look`."""
+    """A step from the layers of a `Look`. It takes over `d1`'s memory."""
     shift = packed_shift(d1.memory.ndvi, ndvi, sky)
     if shift and math.hypot(*shift) > 1:
         ndvi, brightness = move_back(ndvi, shift, NO_NDVI), move_back(brightness, shift, 0)
         sky = move_back(sky, shift, MISSING)
-    near_fire = _near_fire(d1.marks, hotspots, sky.shape, day, rules)
-    memory, verdict = compare(
-        d1.memory, ndvi, brightness, sky, wildland, near_fire, day - d1.day, rules
-    )
+    memory, near_fire = d1.memory, _near_fire(d1.marks, hotspots, sky.shape, day, rules)
+    change = broad_change(memory, ndvi, sky, rules)
+    verdict = compare(memory, ndvi, brightness, sky, wildland, near_fire, day - d1.day, rules)
+    del near_fire
 
     low = np.flatnonzero(verdict > UNCHANGED)
     low = low[wildland.ravel()[low]]
-    discount_fading(verdict, low, d1.memory, ndvi, sky, classes, rules)
+    discount_fading(verdict, low, change, classes, rules)
     marks = _with_records_for(d1.marks, np.append(low, hotspots))
     pixels = marks["pixel"].copy()
     burning = np.searchsorted(pixels, hotspots)

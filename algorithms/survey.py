@@ -44,7 +44,9 @@ class Survey:
         _collect(self.kinds, ends - counts, ends, self.candidates)
 
         self._tops = tops = np.fmax.reduce(scene.t3, axis=1, initial=0)
-        self.saturated_from = radiometer.saturated_from(scene.t3[np.flatnonzero(tops == tops.max())[:8]])
+        self.saturated_from = radiometer.saturated_from(
+            scene.t3[np.flatnonzero(tops == tops.max())[:8]]
+        )
 
     def _usual_t34(self) -> tuple[Band, int]:
         """Each region's T3 - T4 over open land. In dry country it is that of a flame elsewhere."""

@@ -34,21 +34,20 @@ def take_in(
 ) -> None:
     """Store the files, and map each day but the last, to which more files may be on their way.
 
-    While `watching`, a set of files that is not whole yet waits, and nothing is read ahead.
+    While `watching`, a set of files that is not whole yet waits.
     """
     station = register.station
     tables, scenes = survey(register, paths, wait_for_sets=watching)
     while scenes and station.grid is None:  # the first usable scene gives the station its grid
-        store_scene(register, *read_and_detect(register, [scenes.pop(0)]))
+        store_scene(register, read_and_detect(register, scenes.pop(0)))
     for path in tables:
         store_table(register, read_rows(register, path))
 
     dates = [day_of(station, scene) for scene in scenes]
-    reading = read_and_detect(register, scenes, again=again, ahead=not watching)
-    for day, following in zip_longest(dates, dates[1:]):
+    for scene, day, following in zip_longest(scenes, dates, dates[1:]):
         if station.stopping():
             break
-        store_scene(register, next(reading), again=again)
+        store_scene(register, read_and_detect(register, scene, again=again), again=again)
         if following and following != day:
             catch_up(station, until=day)
 

@@ -1,10 +1,11 @@
 """Immutable files, each named by the SHA-256 of its content."""
 
 import hashlib
+import io
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from .durable import write_file
 from .errors import StateError
@@ -22,35 +23,58 @@ class Blobs:
 
     def __init__(self, state: Path) -> None:
         self.folder = state / "blobs"
+        self._held: dict[str, bytes] = {}
 
     def path(self, blob: str) -> Path:
         return self.folder / blob
 
     def put(self, content: bytes) -> str:
-        blob = sha256(content)
-        if not self.path(blob).exists():
-            write_file(self.path(blob), content)
+        self._store(blob := sha256(content), content)
         return blob
 
-    def put_all(self, contents: Mapping[str, bytes]) -> dict[str, str]:
-        return {name: self.put(content) for name, content in contents.items()}
+    def _store(self, blob: str, content: bytes) -> None:
+        if not self.path(blob).exists():
+            write_file(self.path(blob), content)
+
+    def put_all(self, contents: Mapping[str, bytes], *, hold: bool = False) -> dict[str, str]:
+        """With `hold`, they stay in memory for their first reading, in place of any held before."""
+        with ThreadPoolExecutor(2) as pool:
+            blobs = dict(zip(contents, pool.map(sha256, contents.values()), strict=True))
+        for name, blob in blobs.items():
+            self._store(blob, contents[name])
+        if hold:
+            self._held = {blob: contents[name] for name, blob in blobs.items()}
+        return blobs
+
+    def _open(self, blob: str) -> BinaryIO:
+        """Checked against its name."""
+        if (held := self._held.pop(blob, None)) is not None:
+            return io.BytesIO(held)
+        try:
+            file = self.path(blob).open("rb")
+        except FileNotFoundError:
+            raise self._fault(blob, "missing") from None
+        if hashlib.file_digest(file, "sha256").hexdigest() != blob:
+            file.close()
+            raise self._fault(blob, "damaged")
+        file.seek(0)
+        return file
+
+    def _fault(self, blob: str, what: str) -> StateError:
+        return StateError(
+            f"{self.path(blob)} is {what}. Run `scarwatch verify`, then restore a backup or "
+            "rebuild the season"
+        )
 
     def get(self, blob: str) -> bytes:
-        try:
-            content = self.path(blob).read_bytes()
-        except FileNotFoundError:
-            content = None
-        if content is None or sha256(content) != blob:
-            raise StateError(
-                f"{self.path(blob)} is {'missing' if content is None else 'damaged'}. "
-                "Run `scarwatch verify`, then restore a backup or rebuild the season"
-            )
-        return content
+        with self._open(blob) as file:
+            return file.read()
 
     def array(self, blob: str) -> "NDArray[Any]":
         from .codec import decode_array  # late, so that `status` does not import NumPy
 
-        return decode_array(self.get(blob))
+        with self._open(blob) as file:
+            return decode_array(file)
 
     def arrays(self, layers: Mapping[str, str], *names: str) -> "list[NDArray[Any]]":
         with ThreadPoolExecutor(2) as pool:
@@ -64,11 +88,10 @@ class HeldBlobs(Blobs):
     """Kept in memory, for the commands that have no state."""
 
     def __init__(self) -> None:
-        self._held: dict[str, bytes] = {}
+        self._all: dict[str, bytes] = {}
 
-    def put(self, content: bytes) -> str:
-        self._held[blob := sha256(content)] = content
-        return blob
+    def _store(self, blob: str, content: bytes) -> None:
+        self._all[blob] = content
 
-    def get(self, blob: str) -> bytes:
-        return self._held[blob]
+    def _open(self, blob: str) -> BinaryIO:
+        return io.BytesIO(self._all[blob])

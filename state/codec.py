@@ -2,7 +2,7 @@
 
 import io
 import json
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import zstandard
@@ -30,7 +30,7 @@ def encode_layer(name: str, array: NDArray[Any]) -> bytes:
     return encode_array(array, noisy=name.endswith(_NOISY))
 
 
-def decode_array(content: bytes) -> NDArray[Any]:
+def decode_array(content: bytes | BinaryIO) -> NDArray[Any]:
     with zstandard.ZstdDecompressor().stream_reader(content) as stream:
         npy.read_magic(stream)
         shape, _, dtype = npy.read_array_header_1_0(stream)

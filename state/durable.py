@@ -32,6 +32,17 @@ def _write(path: Path, content: bytes) -> None:
         os.fsync(file.fileno())
 
 
+def _share(original: Path, path: Path) -> bool:
+    """A second name for a synced file, made read-only since a change would reach both."""
+    try:
+        os.link(original, path)
+        path.chmod(path.stat().st_mode & 0o444)
+    except OSError:  # another file system, or one without links
+        path.unlink(missing_ok=True)
+        return False
+    return True
+
+
 def write_file(path: Path, content: bytes) -> None:
     make_folder(path.parent)
     partial = path.with_name(f".{path.name}{PARTIAL}")
@@ -43,8 +54,10 @@ def write_file(path: Path, content: bytes) -> None:
     sync_folder(path.parent)
 
 
-def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Make `folder` hold exactly `files`, in one step.
+def write_folder(
+    folder: Path, files: Mapping[str, bytes], originals: Mapping[str, Path] | None = None
+) -> None:
+    """Make `folder` hold exactly `files`, in one step, as links to their `originals` if it can.
 
     Where the file system cannot swap two folders (NFS), each file is replaced whole, in the
     order given, so a manifest belongs last.
@@ -55,7 +68,8 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
     partial.mkdir()
     try:
         for name, content in files.items():
-            _write(partial / name, content)
+            if not (originals and _share(originals[name], partial / name)):
+                _write(partial / name, content)
         sync_folder(partial)
         if not folder.exists():
             partial.replace(folder)

@@ -10,7 +10,7 @@ from shapely import Geometry
 
 from ...algorithms.arrays import Pixels
 from ..geo.grid import Floats, Grid, earth_centred_km
-from ..geo.polygons import outline
+from ..geo.polygons import Shapes, outline
 from ..records.fires import TrackedFire
 from ..station.site import Site
 from . import perimeter, places, shape
@@ -70,17 +70,26 @@ def redraw(
 
 def draw_fronts(fires: list[TrackedFire], sightings: Sightings, grid: Grid) -> None:
     """From each burning fire's hotspots of its last hours."""
-    seen, times = groups(sightings.rows["owner"]), np.array([t for t, _ in sightings.scenes])
-    planes = _planes(sightings.rows["pixel"][[at[0] for at in seen.values()]], grid)
-    for (index, at), plane in zip(seen.items(), planes, strict=True):
-        fire, rows = fires[index], sightings.rows[at]
-        since = datetime.fromisoformat(fire.last_time) - timedelta(hours=_FRONT_HOURS)
-        recent = times[rows["scene"]] >= min(f"{since:%Y-%m-%dT%H:%M}", times[rows["scene"].max()])
-        rows = rows[recent][places.firsts(*(_on(plane, rows[recent]).T * 10))]
-        edge = _moved(shapely.from_wkb(fire.outline), plane)
-        front = perimeter.active_front(edge, _on(plane, rows), rows["km"])
-        moved = _moved(front, np.linalg.inv(plane))
-        fire.front = "" if front.is_empty else shapely.to_wkb(moved, hex=True)
+    rows, times = sightings.rows, np.array([time for time, _ in sightings.scenes])
+    if not rows.size:
+        return
+    indices, first, owners = np.unique(rows["owner"], return_index=True, return_inverse=True)
+    burning, planes = [fires[index] for index in indices], _planes(rows["pixel"][first], grid)
+    ends = [datetime.fromisoformat(fire.last_time) for fire in burning]
+    since = [f"{end - timedelta(hours=_FRONT_HOURS):%Y-%m-%dT%H:%M}" for end in ends]
+    latest = np.zeros(indices.size, np.int64)
+    np.maximum.at(latest, owners, rows["scene"])
+    earliest = np.minimum(np.searchsorted(times, since), np.searchsorted(times, times[latest]))
+    recent = rows["scene"] >= earliest[owners]
+    rows, owners = rows[recent], owners[recent]
+
+    xy = np.einsum("ni,nij->nj", np.column_stack([rows["column"], rows["row"]]), planes[owners])
+    once = places.firsts(owners, *(xy.T * 10))
+    edges = _each_moved(shapely.from_wkb([fire.outline for fire in burning]), planes)
+    fronts = perimeter.active_fronts(edges, xy[once], rows["km"][once], owners[once])
+    stored = shapely.to_wkb(_each_moved(fronts, np.linalg.inv(planes).astype(float)), hex=True)
+    for fire, front in zip(burning, stored, strict=True):
+        fire.front = front or ""
 
 
 def _new_share(drawn: Geometry, before: str, pixel_km: float) -> float:
@@ -120,6 +129,11 @@ def _on(plane: Floats, rows: Rows) -> Floats:
 
 def _moved(geometry: Geometry, matrix: Floats) -> Geometry:
     return shapely.transform(geometry, lambda xy: xy @ matrix)
+
+
+def _each_moved(shapes: Shapes, matrices: Floats) -> Shapes:
+    own = matrices.repeat(shapely.get_num_coordinates(shapes), axis=0)
+    return np.asarray(shapely.transform(shapes, lambda xy: np.einsum("ni,nij->nj", xy, own)))
 
 
 def _measure(outlines: list[Geometry], grid: Grid) -> tuple[list[float], Floats]:

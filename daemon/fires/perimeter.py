@@ -9,6 +9,7 @@ from shapely import Geometry
 
 from ...algorithms.arrays import Mask, Pixels
 from ..geo.grid import Floats
+from ..geo.polygons import Shapes
 from .places import firsts
 from .sightings import Rows
 
@@ -16,6 +17,7 @@ _FINEST_KM = 0.375
 _RUN = 2  # times `closing_km`, between places first seen within a day of each other
 _ISLAND = 4  # times `closing_km`: the radius of the largest enclosed gap that is filled
 _TOLERANCE_KM = 0.02
+_APART_KM = 1e5  # between the planes of two fires that are searched together
 
 
 def enclose(places: Rows, xy: Floats, closing_km: float) -> tuple[Geometry, Mask]:
@@ -72,14 +74,19 @@ def _filled(shape: Geometry, radius_km: float) -> Geometry:
     )
 
 
-def active_front(perimeter: Geometry, xy: Floats, km: Floats) -> Geometry:
-    """The stretches of the perimeter that lie within about a footprint of these hotspots."""
-    rings = shapely.get_rings(shapely.get_parts(perimeter))
+def active_fronts(perimeters: Shapes, xy: Floats, km: Floats, owners: Pixels) -> Shapes:
+    """The stretches of each perimeter that lie within about a footprint of the hotspots that it
+    owns, or None. Each perimeter has some, on its own plane."""
+    parts, of_part = shapely.get_parts(perimeters, return_index=True)
+    rings, of_ring = shapely.get_rings(parts, return_index=True)
     corners, ring = shapely.get_coordinates(shapely.segmentize(rings, 0.4), return_index=True)
-    distance, nearest = spatial.KDTree(xy).query(corners)
+    owner = of_part[of_ring][ring]
+    tree = spatial.KDTree(np.column_stack([xy, owners * _APART_KM]))
+    distance, nearest = tree.query(np.column_stack([corners, owner * _APART_KM]))
     hot = distance <= 0.25 + 0.75 * km[nearest]
-    if hot.all():
-        return shapely.multilinestrings(rings)
     starts = np.flatnonzero(hot[:-1] & hot[1:] & (ring[:-1] == ring[1:]))
-    steps = shapely.linestrings(np.stack([corners[starts], corners[starts + 1]], axis=1))
-    return shapely.simplify(shapely.line_merge(shapely.MultiLineString(list(steps))), 1e-6)
+    fronts = np.full(perimeters.size, None)
+    if starts.size:
+        steps = shapely.linestrings(np.stack([corners[starts], corners[starts + 1]], axis=1))
+        shapely.multilinestrings(steps, indices=owner[starts], out=fronts)
+    return np.asarray(shapely.simplify(shapely.line_merge(fronts), 1e-6, preserve_topology=False))

@@ -136,7 +136,7 @@ def _beside_water(rows: Rows, site: Site) -> Mask:
     y = np.clip(rows["row"][:, None, None] + down * steps[:, None], 0, grid.height - 1)
     x = np.clip(rows["column"][:, None, None] + across * steps, 0, grid.width - 1)
     if site.cover.source:
-        wet = site.cover.water[y.astype(int), x.astype(int)]
+        wet = site.cover.water(site.cover.classes[y.astype(int), x.astype(int)])
     else:
         wet = is_water(*grid.to_lonlat(*np.broadcast_arrays(x, y)))
-    return np.asarray(wet.any(axis=(1, 2))[place])
+    return np.asarray(wet.any(axis=(1, 2)))[place]

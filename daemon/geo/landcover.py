@@ -1,7 +1,7 @@
 """Land cover on any grid, with any legend."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -37,9 +37,8 @@ class LandCover:
     source: dict[str, object] | None
     notes: tuple[str, ...] = ()
 
-    @cached_property
-    def water(self) -> Mask:
-        return np.asarray(np.array(self.is_water)[self.classes])
+    def water(self, classes: Bytes) -> Mask:
+        return np.asarray(np.array(self.is_water)[classes])
 
 
 @dataclass(frozen=True)
@@ -68,13 +67,11 @@ def land_cover(station: StationSettings, grid: Grid, *, must_overlap: bool = Tru
     return cover
 
 
-@lru_cache(maxsize=2)
 def _all_unknown(grid: Grid) -> LandCover:
     classes = np.zeros(grid.shape, np.uint8)
     return LandCover(classes, (None,), ("Unknown",), np.ones(grid.shape, bool), (False,), None)
 
 
-@lru_cache(maxsize=2)
 def _load(
     path: Path,
     modified: int,

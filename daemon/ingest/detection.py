@@ -15,9 +15,8 @@ from ...algorithms.survey import Survey
 from ..config import Config
 from ..errors import InputError
 from ..geo.grid import Grid
-from ..geo.landcover import LandCover
 from ..geo.swath import Swath
-from ..readers.imagery.ground import cover_under
+from ..readers.imagery.ground import Ground, ground_under
 from ..readers.imagery.scene import Reading
 from ..readers.imagery.sources import Source
 from ..records.hotspots import Hotspot
@@ -44,23 +43,21 @@ class Found:
 def detect(reading: Reading, source: Source, config: Config, grid: Grid) -> Found:
     """`grid` is the station's."""
     scene, algorithm = reading.scene, config.detection.algorithm
-    cover = cover_under(reading.geometry, config.station, grid)
-    survey = cache(
-        lambda: _plausible(_survey(reading, cover, config), source)
-    )  # made only if needed
+    ground = ground_under(reading.geometry, config.station, grid)
+    survey = cache(lambda: _plausible(_survey(reading, ground, config), source))  # only if needed
     published: Detection | None = None
     if algorithm == "robust":
         found = find(survey())
         pixels, unjudged, robust_funnel = found.pixels, found.unjudged, list(found.funnel)
         if reading.sunlit is None:
-            published = cfda(scene, cover.burnable, config.rules.cfda)
+            published = cfda(scene, ground.burnable(), config.rules.cfda)
     else:
         broken = overwhelmed(survey()) if _may_fold(reading) else np.empty(0, np.int64)
         readable = _without_folds(scene, broken, config.rules.igbp.hot_t34)
         if algorithm == "cfda":
-            published = cfda(readable, cover.burnable, config.rules.cfda)
+            published = cfda(readable, ground.burnable(), config.rules.cfda)
         else:
-            published = igbp(readable, cover.water, config.rules.igbp)
+            published = igbp(readable, ground.water(), config.rules.igbp)
         pixels, unjudged, robust_funnel = (
             published.pixels,
             np.setdiff1d(broken, published.pixels),
@@ -107,7 +104,7 @@ def _without_folds(scene: Scene, broken: Pixels, least_t34: float) -> Scene:
     return Scene(scene.r1, scene.r2, t3, scene.t4, scene.t5)
 
 
-def _survey(reading: Reading, cover: LandCover, config: Config) -> Survey:
+def _survey(reading: Reading, ground: Ground, config: Config) -> Survey:
     mir, angles = reading.mir, reading.angles
     radiometer = Radiometer(wavelength=mir.micrometres, saturation=mir.saturation) if mir else None
     view = View(
@@ -119,13 +116,13 @@ def _survey(reading: Reading, cover: LandCover, config: Config) -> Survey:
     rules = config.rules.robust
     if reading.lone_reflectance:
         rules = replace(rules, day_excess=rules.day_excess * _ONE_CHANNEL_CAUTION)
-    return survey_of(_with_reflectance(reading), _water(reading, cover), rules, radiometer, view)
+    return survey_of(_with_reflectance(reading), _water(reading, ground), rules, radiometer, view)
 
 
-def _water(reading: Reading, cover: LandCover) -> Mask | None:
-    if not any(cover.is_water):
+def _water(reading: Reading, ground: Ground) -> Mask | None:
+    if (water := ground.water()) is None:
         return reading.water
-    return cover.water if reading.water is None else cover.water | reading.water
+    return water if reading.water is None else water | reading.water
 
 
 def _with_reflectance(reading: Reading) -> Scene:

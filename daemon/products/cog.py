@@ -5,12 +5,12 @@ than Pillow's, and it compresses every empty tile anew.
 """
 
 import io
-import zlib
 from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
 
 import numpy as np
+from isal import isal_zlib
 from numpy.typing import NDArray
 from PIL import Image
 from rasterio.io import MemoryFile
@@ -65,17 +65,17 @@ def _tiles(bands: Raster) -> Iterator[Raster]:
 def _jpeg(tile: Raster) -> bytes:
     out = io.BytesIO()
     picture = Image.merge("RGB", [Image.fromarray(band) for band in tile])
-    picture.save(out, "JPEG", quality=80, subsampling="4:2:0")
+    picture.save(out, "JPEG", quality=75, subsampling="4:2:0")
     return out.getvalue()
 
 
 def _deflate(tile: Raster) -> bytes:
-    return zlib.compress(tile.data, 1) if tile.view(np.uint8).any() else _zeros(tile.nbytes)
+    return isal_zlib.compress(tile.data, 1) if tile.view(np.uint8).any() else _zeros(tile.nbytes)
 
 
 @cache
 def _zeros(count: int) -> bytes:
-    return zlib.compress(bytes(count))
+    return isal_zlib.compress(bytes(count), 1)
 
 
 def read_cog(content: bytes, window: tuple[slice, slice] | None = None) -> Raster:

@@ -15,7 +15,7 @@ import shapely
 from numpy.typing import NDArray
 
 from ..records.fires import Feature
-from ..records.plain import plain
+from ..records.plain import compact_json, plain
 
 R = TypeVar("R")
 
@@ -68,13 +68,13 @@ def as_csv(
 
 def as_geojson(features: Sequence[Feature[object]], members: Mapping[str, object]) -> bytes:
     shapes = shapely.to_geojson(np.array([feature.shape for feature in features], object))
-    properties = map(json.dumps, plain([feature.properties for feature in features]))
-    lines = ",\n".join(
-        f'{{"type":"Feature","geometry":{shape},"properties":{said}}}'
+    properties = (compact_json(feature.properties) for feature in features)
+    lines = b",\n".join(
+        b'{"type":"Feature","geometry":%b,"properties":%b}' % (shape.encode(), said)
         for said, shape in zip(properties, shapes, strict=True)
     )
     head = json.dumps({"type": "FeatureCollection", **members})[:-1]
-    return f'{head}, "features": [\n{lines}\n]}}\n'.encode()
+    return b'%b, "features": [\n%b\n]}\n' % (head.encode(), lines)
 
 
 def from_geojson(content: bytes, record: type[R]) -> list[Feature[R]]:

@@ -66,14 +66,16 @@ def offer(station: Station, kind: products.Kind, name: str) -> None:
 def publish(station: Station) -> None:
     for product in products.unpublished(station.ledger):
         folder = station.config.station.products / product.folder
-        write_folder(folder, products.contents(station.ledger, product))
+        stored = station.ledger.layers(product.owner).items()
+        originals = {name: station.ledger.blobs.path(blob) for name, blob in stored}
+        write_folder(folder, products.contents(station.ledger, product), originals)
         with station.ledger.transaction():
             products.set_published(station.ledger, product, True)
         station.progress("published")
 
 
 def republish_missing(station: Station) -> None:
-    """The products folder is only a copy, so whatever is gone from it is put back."""
+    """The state holds every product, so whatever is gone from the folder is put back."""
     with station.ledger.transaction():
         for kind in ("daily", "season"):
             for product in products.of_kind(station.ledger, kind):

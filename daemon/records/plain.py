@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import msgspec
 
 T = TypeVar("T")
+compact_json = msgspec.json.Encoder(enc_hook=lambda scalar: scalar.item()).encode
 
 
 def plain(record: object) -> Any:

@@ -15,8 +15,6 @@ from ...algorithms.robust_detection import robust_detect
 from ...algorithms.sky import sky_mask
 from ...algorithms.vegetation import pack_ndvi, unpack_ndvi
 from ..config import Config
-from ..geo.grid import Grid
-from ..geo.landcover import land_cover
 from ..heap import settle_heap
 from ..ingest.isolation import reader
 from ..products.formats import VectorLayer, as_geopackage
@@ -27,17 +25,17 @@ _SHAPE = (16, 16)
 _COMPILE_SECONDS = 600
 
 
-def warm_up(config: Config, grid: Grid | None) -> None:
+def warm_up(config: Config) -> None:
     """The reader's process and this one each take their own share, side by side."""
     with ThreadPoolExecutor(1) as pool:
-        detection = pool.submit(reader.call, "warm-up", _COMPILE_SECONDS, _detection, config, grid)
+        detection = pool.submit(reader.call, "warm-up", _COMPILE_SECONDS, _detection, config)
         _scars(config)
         as_geopackage({"none": VectorLayer("Point", Burn, [])}, {})
         detection.result()
     settle_heap()
 
 
-def _detection(config: Config, grid: Grid | None) -> None:
+def _detection(config: Config) -> None:
     from ..ingest import observation  # noqa: F401
     from ..readers import headers  # noqa: F401
 
@@ -49,8 +47,6 @@ def _detection(config: Config, grid: Grid | None) -> None:
     sky_mask(scene)
     dynamic.spectral_tests(scene, config.rules.dynamic)
     greenness_and_brightness(scene.r1, scene.r2)
-    if grid:
-        land_cover(config.station, grid)
     settle_heap()
 
 

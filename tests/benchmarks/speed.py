@@ -8,7 +8,7 @@ from itertools import cycle, groupby
 from pathlib import Path
 from statistics import median
 
-from . import kernels, station
+from . import geotiffs, kernels, station
 from .granules import geostationary, granules
 from .reporting import show, show_memory
 from .swath import swath
@@ -37,6 +37,11 @@ def day(folder):
         show(f"A whole day, {prepare.__name__.replace('_', ' ')}", took, "decode", decode, -2.5)
         show("  its user CPU, tidying included", spent, "decode", decode, -4)
     show_memory("Peak memory, a day", service.peak, 1.0)
+    ours, gdal = geotiffs.cpu_seconds(own / "products" / "daily" / str(days[-1]))
+    saving = (gdal - ours) / (spent + gdal - ours)
+    print(
+        f"GeoTIFFs: {ours:.2f} s of CPU, or {gdal:.2f} by GDAL; ours save {saving:.0%} of a day"
+    )
     season_job(own)
     numpy, helping, status = station.command_seconds(
         [sys.executable, "-c", "import numpy"],
@@ -98,8 +103,11 @@ def season(folder):
     print(f"{sum(last['fires'].values()):,} fires, {last['scar_area_ha']:,.0f} ha of scars")
     show_memory("Peak memory, any day", service.peak)
     season_job(own)
-    for name in ("state", "products"):
-        print(f"Disk for {len(days)} days, {name}: {station.folder_bytes(own / name) / 1e9:.1f} GB")
+    both, products = (
+        station.folder_bytes(*(own / name for name in names)) / 1e9
+        for names in (("state", "products"), ("products",))
+    )
+    show_memory(f"Disk, {products:.1f} GB of it products", both * 1e9, 5)
 
 
 if __name__ == "__main__":

@@ -190,5 +190,7 @@ def up_to_peak(count):
     return [canada.PEAK - timedelta(back) for back in range(count - 1, -1, -1)]
 
 
-def folder_bytes(folder):
-    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
+def folder_bytes(*folders):
+    """A file with several names counts once, as it does on the disk."""
+    files = (path.stat() for folder in folders for path in folder.rglob("*") if path.is_file())
+    return sum({file.st_ino: file.st_size for file in files}.values())

@@ -25,7 +25,7 @@ from support.stations import hashes
 
 STEPS = [
     (os, "fsync"), (os, "replace"), (os, "unlink"), (os, "mkdir"), (os, "rmdir"),
-    (durable, "_write"), (durable, "exchange"), (ledger.Ledger, "commit"),
+    (os, "link"), (durable, "_write"), (durable, "exchange"), (ledger.Ledger, "commit"),
 ]  # fmt: skip
 
 
@@ -45,6 +45,13 @@ def arm(fatal):
         setattr(owner, name, tripping(getattr(owner, name)))
 
 
+def take_in(folder, files):
+    with open_station(load_config(folder / "station.toml"), deliver=True) as station:
+        pipeline.process(Register(station), files)
+        for courier in couriers_for(station.config, station.clock):
+            courier.deliver_due(station.ledger)
+
+
 def run(folder, files, fatal=0):
     """Whether the run was killed."""
     if child := os.fork():
@@ -53,10 +60,7 @@ def run(folder, files, fatal=0):
         return code != 0
     try:
         arm(fatal)
-        with open_station(load_config(folder / "station.toml"), deliver=True) as station:
-            pipeline.process(Register(station), files)
-            for courier in couriers_for(station.config, station.clock):
-                courier.deliver_due(station.ledger)
+        take_in(folder, files)
     except BaseException:
         traceback.print_exc()
         os._exit(1)
@@ -80,9 +84,11 @@ def main(start, every, files):
     configure_logging(brief=True)
     reader.call = lambda _what, _seconds, function, *arguments: function(*arguments)
     config = load_config(start / "station.toml")
-    with open_station(config) as station:  # so that no child pays for setting up projections
-        warmup.warm_up(config, station.grid)
+    warmup.warm_up(config)
     work, differing = start.with_name("work"), []
+    shutil.copytree(start, work)
+    take_in(work, files)  # so that no child pays for loading kernels, fonts and towns
+    shutil.rmtree(work)
     shutil.copytree(start, work)
     run(work, files)
     expected = outcome(work)

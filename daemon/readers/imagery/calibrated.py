@@ -23,7 +23,7 @@ from .channels import Layer, Match, mir_of
 from .loaded import Loaded, resized
 from .sources import Source
 
-_STRIP_ROWS = 512
+_STRIP_ROWS = 256
 
 
 def load(source: Source, settings: Input, within: Grid | None) -> Loaded | None:
@@ -134,10 +134,12 @@ def _as_float32(dataset: DatasetReader, indexes: list[int]) -> list[Band]:
     block = dataset.block_shapes[0][0]
     rows = -(-_STRIP_ROWS // block) * block
     masked = MaskFlags.per_dataset in dataset.mask_flag_enums[0]
+    strips = np.empty((len(indexes), min(rows, dataset.height), dataset.width), dataset.dtypes[0])
     for top in range(0, dataset.height, rows):
         window = (top, min(top + rows, dataset.height)), (0, dataset.width)
+        out = strips[:, : window[0][1] - top]
         hidden = dataset.read_masks(1, window=window) == 0 if masked else None
-        for band, strip in zip(bands, dataset.read(indexes, window=window), strict=True):
+        for band, strip in zip(bands, dataset.read(indexes, out=out, window=window), strict=True):
             with np.errstate(over="ignore"):  # a float64 fill becomes infinite, and so missing
                 band[top : top + rows] = strip
             if masked:
