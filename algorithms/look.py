@@ -26,7 +26,7 @@ class Look:
 
     @classmethod
     def unseen(cls, shape: Shape) -> Self:
-        brightness, tests = np.zeros((2, *shape), np.uint8)
+        brightness, tests = np.zeros(shape, np.uint8), np.zeros(shape, np.uint8)
         return cls(np.full(shape, NO_NDVI, np.int16), brightness, np.full(shape, MISSING), tests)
 
 

@@ -45,8 +45,9 @@ def demo(
 
     def play() -> None:
         try:
+            print(f"Watch it at {show.page(ended.is_set)}", flush=True)
             with progress_bar("Simulated season", (LAST - FIRST).days + 1) as update:
-                show.play(lambda: update(advance=1), ended.is_set)
+                show.play(lambda: update(advance=1))
         except BaseException:
             show.service.stop()
             raise

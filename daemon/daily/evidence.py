@@ -1,7 +1,7 @@
 """Join a day's passes and tables into one view of the ground."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import compress
 from pathlib import PurePath
@@ -43,6 +43,8 @@ def gather_day(station: Station, day: days.Day) -> Evidence:
     passes = [scene for scene in every if not scene.facts.misses_grid]
     stored = ledger.layers(day.view_owner)
     joined, layers = join(passes, station.site.grid.shape, blobs, None if day.sealed else stored)
+    if joined and joined.look and station.config.scars.method != "published":
+        joined.look = replace(joined.look, tests=np.zeros((0, 0), np.uint8))  # only it needs them
     if layers != stored:
         with ledger.transaction():
             ledger.set_layers(day.view_owner, layers)

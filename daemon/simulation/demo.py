@@ -93,9 +93,14 @@ class Demo:
         moment = datetime(day.year, day.month, day.day, tzinfo=UTC) + timedelta(hours=hour)
         self._offset = moment.timestamp() - time.time()
 
-    def play(self, progress: Callable[[], None], cancelled: Callable[[], bool]) -> None:
-        """Drop each day's mosaic while the service runs. Some days never come; one comes late."""
+    def page(self, cancelled: Callable[[], bool]) -> str:
+        """The page's address, once it is served. Call this first."""
         self._cancelled = cancelled
+        self._until(lambda: bool(self.service.url))
+        return self.service.url
+
+    def play(self, progress: Callable[[], None]) -> None:
+        """Drop each day's mosaic while the service runs. Some days never come; one comes late."""
         self._until(lambda: self.service.health.ready)
         self._until_state(lambda state: state.meta("began") is not None)
         dropped = 0

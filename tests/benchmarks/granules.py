@@ -73,15 +73,17 @@ def geostationary(folder):
     """A local day of scenes five minutes apart, in which the same fires burn throughout."""
     shape, own, seconds = (500, 500), folder / "station", []
     grid = files.boreal_grid(shape)
-    packed = files.pack(World(3, shape, missing=0, fires=3).day(canada.PEAK).scene)
+    world = World(3, shape, missing=0, fires=3, cloud=0.2)
+    packed = files.pack(world.day(canada.PEAK).scene)
     rng, midnight = np.random.default_rng(0), datetime.fromisoformat(f"{canada.PEAK}T07:45Z")
-    with station.service(own, shape, settings=_settings(shape)) as service:
+    with station.service(own, shape, settings=_settings(shape), cover=world.landcover) as service:
         for number in range(288):
             path = folder / f"g18_{midnight + timedelta(minutes=5 * number):%Y%m%dT%H%M}.tif"
             files.write_packed(path, packed + rng.integers(0, 4, packed.shape, np.uint16), grid)
             seconds.append(_seconds_for(own, path, number + 1))
     show("Scenes 284 to 288", median(seconds[-5:]), "scenes 8 to 12", median(seconds[7:12]), -1.3)
     hotspots = service.summary(canada.PEAK)["hotspots"]
+    assert hotspots, "with no fire, the day's lists would not grow"
     summary, ledger = (
         (own / name).stat().st_size / 1e6
         for name in (f"products/daily/{canada.PEAK}/summary.json", "state/ledger.sqlite")

@@ -39,9 +39,7 @@ def day(folder):
     show_memory("Peak memory, a day", service.peak, 1.0)
     ours, gdal = geotiffs.cpu_seconds(own / "products" / "daily" / str(days[-1]))
     saving = (gdal - ours) / (spent + gdal - ours)
-    print(
-        f"GeoTIFFs: {ours:.2f} s of CPU, or {gdal:.2f} by GDAL; ours save {saving:.0%} of a day"
-    )
+    print(f"GeoTIFFs: {ours:.2f} s of CPU, or {gdal:.2f} by GDAL; ours save {saving:.0%} of a day")
     season_job(own)
     numpy, helping, status = station.command_seconds(
         [sys.executable, "-c", "import numpy"],

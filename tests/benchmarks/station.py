@@ -89,11 +89,12 @@ def peak_memory(pid):
         thread.join()
 
 
-def make_station(folder, shape=canada.SHAPE, fiery=False, settings=""):
+def make_station(folder, shape=canada.SHAPE, fiery=False, settings="", cover=None):
     grid = boreal_grid(shape)
     (folder / "drop").mkdir(parents=True)
     (folder / "station.toml").write_text(_CONFIG + settings)
-    write_raster(folder / "landcover.tif", canada.tiled(canada.landcover(fiery), shape), grid)
+    cover = canada.tiled(canada.landcover(fiery), shape) if cover is None else cover
+    write_raster(folder / "landcover.tif", cover, grid)
     write_districts(folder / "districts.geojson", grid)
 
 
@@ -144,8 +145,8 @@ class Service:
 
 
 @contextmanager
-def service(folder, shape=canada.SHAPE, fiery=False, settings=""):
-    make_station(folder, shape, fiery, settings)
+def service(folder, shape=canada.SHAPE, fiery=False, settings="", cover=None):
+    make_station(folder, shape, fiery, settings, cover)
     command = [*_IN_2019, "run", "-c", folder / "station.toml"]
     with (
         (folder / "log").open("w") as errors,
