@@ -1,6 +1,7 @@
 """Open rasters safely: known formats only, no sidecar files, and a bounded size and cache."""
 
 import hashlib
+import os
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ from rasterio.warp import reproject
 from ..errors import InputError
 from .grid import MOST_PIXELS, Grid
 
+THREADS = len(os.sched_getaffinity(0))
 _SIGNATURES = {
     "GTiff": (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
     "netCDF": (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF\r\n\x1a\n"),
@@ -72,7 +74,7 @@ def driver_of(path: Path) -> str | None:
 @contextmanager
 def open_raster(path: Path, driver: str) -> Iterator[DatasetReader]:
     options = {
-        "GDAL_NUM_THREADS": "ALL_CPUS",
+        "GDAL_NUM_THREADS": THREADS,
         "GDAL_PAM_ENABLED": "NO",
         "GDAL_DISABLE_READDIR_ON_OPEN": "FALSE" if driver == "ENVI" else "EMPTY_DIR",
     }
@@ -170,5 +172,6 @@ def regrid(values: NDArray[Any], source: Grid, target: Grid, fill: float) -> NDA
     moved = np.full(target.shape, fill, values.dtype)
     source_place = {"src_transform": source.transform, "src_crs": source.crs}
     place = source_place | {"dst_transform": target.transform, "dst_crs": target.crs}
-    reproject(np.ascontiguousarray(values), moved, init_dest_nodata=False, num_threads=2, **place)
+    values = np.ascontiguousarray(values)
+    reproject(values, moved, init_dest_nodata=False, num_threads=THREADS, **place)
     return moved

@@ -15,6 +15,7 @@ from pathlib import Path
 from scarwatch.daemon import pipeline
 from scarwatch.daemon.config import load_config
 from scarwatch.daemon.delivery.courier import couriers_for
+from scarwatch.daemon.geo import rasters
 from scarwatch.daemon.ingest.isolation import reader
 from scarwatch.daemon.ingest.register import Register
 from scarwatch.daemon.monitoring.logs import configure_logging
@@ -83,6 +84,7 @@ def outcome(folder):
 def main(start, every, files):
     configure_logging(brief=True)
     reader.call = lambda _what, _seconds, function, *arguments: function(*arguments)
+    rasters.THREADS = 1  # GDAL's pool would not survive a fork
     config = load_config(start / "station.toml")
     warmup.warm_up(config)
     work, differing = start.with_name("work"), []
