@@ -10,7 +10,7 @@ demo: .venv/installed  ## ARGS=--once exits when the season ends
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist worksteal -m "not system" $(ARGS)
 
-test-system: .venv/installed-dev  ## the browser, installs, clock steps and long replays
+test-system: .venv/installed-dev  ## the browser, installs, kills, clock steps and long replays
 	$(BIN)/pytest -n 2 --dist worksteal -m system $(ARGS)
 
 lint: .venv/installed-dev

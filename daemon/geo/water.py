@@ -20,7 +20,7 @@ from .extent import KM_PER_DEGREE, Extent, extent_of
 from .grid import Floats, Grid
 from .polygons import Shapes
 
-FARTHEST_KM = 20.0  # that distances are measured to
+_MARGIN_KM = 20.0
 _CELL = 3  # degrees; points are looked up a cell at a time
 _BLOCK = 1024  # pixels; masks are made a block at a time
 _FINENESS, _MOST_STEPS = 1.5, 3072  # of the raster in degrees from which a block is sampled
@@ -28,25 +28,19 @@ _FINENESS, _MOST_STEPS = 1.5, 3072  # of the raster in degrees from which a bloc
 
 @dataclass(frozen=True, eq=False)
 class _Cell:
-    """`shores` are in km, by `scale` from degrees."""
-
     areas: shapely.STRtree
     levels: Bytes
-    shores: shapely.STRtree
-    scale: Floats
 
 
 @lru_cache(maxsize=128)
 def _cell(west: int, south: int) -> _Cell:
     extent = Extent(west, south, west + _CELL, south + _CELL)
-    wide = extent.padded(FARTHEST_KM)
+    wide = extent.padded(_MARGIN_KM)
     turn = float(wide.unwrap(np.array(west + _CELL / 2))) - (west + _CELL / 2)
     wide = wide._replace(west=wide.west - turn, east=wide.east - turn)
-    scale = np.array([math.cos(math.radians(south + _CELL / 2)), 1]) * KM_PER_DEGREE
     areas, levels = outlines.areas(wide)
     shapely.prepare(areas)
-    shores = shapely.transform(outlines.lines("shores", wide), lambda xy: xy * scale)
-    return _Cell(shapely.STRtree(areas), levels, shapely.STRtree(shores), scale)
+    return _Cell(shapely.STRtree(areas), levels)
 
 
 def _by_cell(longitude: Floats, latitude: Floats) -> Iterator[tuple[_Cell, Pixels, Floats]]:
@@ -70,17 +64,6 @@ def is_water(longitude: Floats, latitude: Floats) -> Mask:
         np.maximum.at(deepest, point[inside], cell.levels[area[inside]])
         wet.flat[where] = deepest % 2 == 0
     return wet
-
-
-def shore_km(longitude: Floats, latitude: Floats) -> Floats:
-    """How far inland each point is: negative on water, and never beyond ±`FARTHEST_KM`."""
-    km = np.full(np.shape(longitude), FARTHEST_KM)
-    for cell, where, points in _by_cell(longitude, latitude):
-        (point, _), found = cell.shores.query_nearest(
-            shapely.points(points * cell.scale), FARTHEST_KM, True, all_matches=False
-        )
-        km.flat[where[point]] = found
-    return np.where(is_water(longitude, latitude), -km, km)
 
 
 def _painted(areas: Shapes, levels: Bytes, transform: Affine, shape: tuple[int, int]) -> Bytes:
@@ -121,12 +104,4 @@ def paint_water(grid: Grid) -> Mask:
             rows = slice(top, min(top + _BLOCK, grid.height))
             columns = slice(left, min(left + _BLOCK, grid.width))
             wet[rows, columns] = _block(grid.window(rows, columns))
-    return wet
-
-
-@lru_cache(maxsize=2)
-def water_mask(grid: Grid) -> Mask:
-    """`paint_water`, kept for the station's grid. It is shared, so it cannot be written to."""
-    wet = paint_water(grid)
-    wet.flags.writeable = False
     return wet

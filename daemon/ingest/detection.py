@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import compress
 
 import numpy as np
 
@@ -16,10 +17,11 @@ from ..config import Config
 from ..errors import InputError
 from ..geo.grid import Grid
 from ..geo.swath import Swath
+from ..geo.water import is_water
 from ..readers.imagery.ground import Ground, ground_under
 from ..readers.imagery.scene import Reading
 from ..readers.imagery.sources import Source
-from ..records.hotspots import Hotspot
+from ..records.hotspots import Hotspot, positions
 
 _MOST_HOTSPOTS = 500_000  # tracking millions would exhaust the service's memory at every start
 _CONFIDENCE = "lnh"
@@ -70,12 +72,21 @@ def detect(reading: Reading, source: Source, config: Config, grid: Grid) -> Foun
         )
     pixels = pixels[reading.geometry.once(pixels, scene.t3.ravel()[pixels])]
     hotspots = _hotspots(pixels, survey(), reading, source, algorithm, grid) if pixels.size else []
+    if config.station.landcover is None and reading.water is None and not source.simulated:
+        _doubt_on_water(hotspots)
     if published and algorithm != "igbp":
         for spot, agreed in zip(hotspots, np.isin(pixels, published.pixels).tolist(), strict=True):
             spot.cfda = agreed
     funnel = list(published.funnel) if published else []
     notes = _cautions(reading) if algorithm == "robust" else []
     return Found(hotspots, funnel, robust_funnel, unjudged, notes)
+
+
+def _doubt_on_water(hotspots: list[Hotspot]) -> None:
+    """The built-in shores are too coarse to detect by, but by day they tell of likely glint."""
+    asked = [spot for spot in hotspots if (spot.daynight, spot.confidence) == ("D", "n")]
+    for spot in compress(asked, is_water(*positions(asked)) if asked else ()):
+        spot.confidence = "l"
 
 
 def _plausible(survey: Survey, source: Source) -> Survey:

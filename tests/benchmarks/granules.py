@@ -8,7 +8,6 @@ from statistics import median
 import numpy as np
 
 from scarwatch.daemon.simulation import files
-from scarwatch.daemon.simulation.world import World
 
 from . import canada, station
 from .reporting import show, show_memory
@@ -73,10 +72,10 @@ def geostationary(folder):
     """A local day of scenes five minutes apart, in which the same fires burn throughout."""
     shape, own, seconds = (500, 500), folder / "station", []
     grid = files.boreal_grid(shape)
-    world = World(3, shape, missing=0, fires=3, cloud=0.2)
-    packed = files.pack(world.day(canada.PEAK).scene)
+    packed = np.stack([b[-500:, -500:] for b in files.pack(canada.world().day(canada.PEAK).scene)])
+    cover = canada.landcover()[-500:, -500:]
     rng, midnight = np.random.default_rng(0), datetime.fromisoformat(f"{canada.PEAK}T07:45Z")
-    with station.service(own, shape, settings=_settings(shape), cover=world.landcover) as service:
+    with station.service(own, shape, settings=_settings(shape), cover=cover) as service:
         for number in range(288):
             path = folder / f"g18_{midnight + timedelta(minutes=5 * number):%Y%m%dT%H%M}.tif"
             files.write_packed(path, packed + rng.integers(0, 4, packed.shape, np.uint16), grid)

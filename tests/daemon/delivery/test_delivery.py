@@ -139,6 +139,7 @@ def test_mail_is_never_sent_in_the_clear_or_to_an_untrusted_server(new_station):
         assert not inbox
 
 
+@pytest.mark.system
 def test_failing_servers_delay_nobody_and_get_their_backlog_after_a_kill(new_station):
     ports = {name: free_port() for name in ("erring", "silent", "sftp", "s3", "mail")}
     settings = (

@@ -11,7 +11,7 @@ from scarwatch.daemon.geo import outlines
 from scarwatch.daemon.geo import towns as gazetteer
 from scarwatch.daemon.geo.extent import Extent, extent_of
 from scarwatch.daemon.geo.towns import towns, towns_to_draw
-from scarwatch.daemon.geo.water import FARTHEST_KM, is_water, shore_km, water_mask
+from scarwatch.daemon.geo.water import is_water, paint_water
 from support.grids import GRIDS, grid
 
 PLACES = {
@@ -37,10 +37,10 @@ def test_water_is_where_it_is():
     assert not is_water(np.array([np.nan]), np.array([np.nan])).any()
 
 
-def test_the_distance_to_the_shore_is_signed_and_ignores_the_cut_at_180():
+def test_a_coast_parts_land_from_sea_and_the_cut_at_180_does_not():
     # The coast at Santa Barbara runs east and west, at 34.40°N.
-    km = shore_km(np.array([-119.75, -119.75, 10, 179.99]), np.array([34.49, 34.31, 25, 67]))
-    assert km == pytest.approx([10, -10, FARTHEST_KM, FARTHEST_KM], abs=1.5)
+    wet = is_water(np.array([-119.75, -119.75, 10, 179.99]), np.array([34.42, 34.38, 25, 67]))
+    assert wet.tolist() == [False, True, False, False]
 
 
 @pytest.mark.parametrize("name", GRIDS)
@@ -48,7 +48,7 @@ def test_the_mask_agrees_with_the_points_on_any_grid(name):
     chosen = GRIDS[name]
     pixels = np.random.default_rng(0).integers(chosen.width * chosen.height, size=60)
     longitude, latitude = chosen.centres(pixels)
-    mask = water_mask(chosen)
+    mask = paint_water(chosen)
     assert 0.02 < mask.mean() < 0.98
     assert (mask.flat[pixels] == is_water(longitude, latitude)).mean() > 0.94
     seen = np.isfinite(longitude)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from benchmarks.real_scenes import with_fire
+from scarwatch.daemon.geo.grid import Grid
 from scarwatch.daemon.records.hotspots import Hotspot, decode_hotspots, encode_hotspots
 from support import scenes
 from support.scenes import FLAME, FOREST, SPOT
@@ -109,3 +110,13 @@ def test_a_scene_that_is_all_fire_is_refused_before_it_is_weighed(cli, tmp_path,
     path = scenes.write(tmp_path / "viirs_20190601.tif", scenes.bands((np.s_[:], alight(0.003))))
     said = cli("detect", path, "--out", tmp_path / "out", "--algorithm", "robust", code=1).err
     assert "1,920 of its pixels look like hotspots" in said
+
+
+@pytest.mark.parametrize(
+    ("north", "share", "level"), [(47.9, 6, "l"), (49.9, 6, "n"), (47.9, 20, "h")]
+)
+def test_a_real_lake_lowers_a_middling_confidence_and_removes_nothing(detect, north, share, level):
+    lake_superior_or_north_of_it = Grid("EPSG:4326", (0.01, 0, -87.5, 0, -0.01, north), 48, 40)
+    stack = scenes.bands((SPOT, alight(share / 10_000)))
+    rows, _, _ = detect(stack, "robust", grid=lake_superior_or_north_of_it)
+    assert [row["confidence"] for row in rows] == [level] * 9

@@ -42,6 +42,7 @@ def test_a_crash_at_each_write_rename_and_commit(new_station, arrival):
     assert result["differing"] == []
 
 
+@pytest.mark.system
 def test_random_kills_over_a_season(new_station):
     kills, first, last = (
         (200, date(2019, 4, 1), date(2019, 10, 31))

@@ -2,6 +2,7 @@ import os
 from datetime import date
 
 import psutil
+import pytest
 
 from scarwatch.daemon.simulation.files import boreal_grid, write_mosaic
 from scarwatch.daemon.simulation.world import World
@@ -11,6 +12,7 @@ from support.stations import AGENCY
 START, END = ((4, 1), (10, 31)) if os.environ.get("SCARWATCH_ALL_FAULTS") else ((7, 4), (7, 15))
 
 
+@pytest.mark.system
 def test_memory_files_and_threads_level_off_over_three_seasons(new_station):
     season = '[season]\nstart = "{:02}-{:02}"\nend = "{:02}-{:02}"\n'.format(*START, *END)
     station = new_station(settings=f"{season}[delivery]\nbacklog_days = 999\n{AGENCY}")
