@@ -42,7 +42,7 @@ def compare(
     days_passed: int,
     rules: RobustScarRules,
 ) -> Bytes:
-    """Each pixel's verdict. Today's look is added to the memory, in place.
+    """Each pixel's verdict, which overwrites `near_fire`. Today's look is added to the memory.
 
     Sun, view angle, haze and season move whole regions together, so each pixel is measured
     against its region's median change. A burn lowers NDVI and darkens the ground. Smoke, thin
@@ -58,7 +58,7 @@ def compare(
     (gain,) = regions.quantiles(ratio, 0.5)
     limit = np.maximum(rules.noise_sd * (upper - median), rules.least_loss / NDVI_STEP)
 
-    verdict = np.empty(sky.shape, np.uint8)
+    verdict = near_fire.view(np.uint8)
     _compare(
         ndvi, brightness, sky, near_fire, memory.ndvi, memory.brightness, memory.age,
         regions.spread(median, 0), regions.spread(gain, 1),

@@ -8,11 +8,20 @@ from numpy.typing import NDArray
 from .arrays import Mask, Pixels, Sums
 from .jit import serial
 
+_STRIP = 1 << 18  # pixels
+
 
 def paint(pixels: Pixels, shape: tuple[int, ...]) -> Mask:
     mask = np.zeros(shape, bool)
     mask.ravel()[pixels] = True
     return mask
+
+
+def from_level(values: NDArray[Any], least: float) -> Pixels:
+    """The pixels of at least that value. Strips stay in the cache, and spare a whole mask."""
+    flat = values.ravel()
+    starts = range(0, flat.size, _STRIP)
+    return np.concatenate([np.flatnonzero(flat[at : at + _STRIP] >= least) + at for at in starts])
 
 
 def around(pixels: Pixels, shape: tuple[int, ...]) -> Pixels:

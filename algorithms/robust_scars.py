@@ -14,7 +14,7 @@ from .growth import enclose, grow
 from .jit import serial, thresholds
 from .look import greenness_and_brightness
 from .memory import LOSS_STEP, UNCHANGED, Memory, broad_change, compare, discount_fading
-from .pixels import around, distinct
+from .pixels import around, distinct, from_level
 from .registration import move_back, packed_shift
 from .rules import RobustScarRules, SkyRules
 from .sky import MISSING, sky_mask
@@ -110,9 +110,8 @@ def advance(
     memory, near_fire = d1.memory, _near_fire(d1.marks, hotspots, sky.shape, day, rules)
     change = broad_change(memory, ndvi, sky, rules)
     verdict = compare(memory, ndvi, brightness, sky, wildland, near_fire, day - d1.day, rules)
-    del near_fire
 
-    low = np.flatnonzero(verdict > UNCHANGED)
+    low = from_level(verdict, UNCHANGED + 1)
     low = low[wildland.ravel()[low]]
     discount_fading(verdict, low, change, classes, rules)
     marks = _with_records_for(d1.marks, np.append(low, hotspots))

@@ -6,6 +6,7 @@ import numpy as np
 
 from .arrays import Band, Bytes, Mask, Pixels, Scene
 from .jit import Part, parallel, serial, share, thresholds
+from .pixels import from_level
 from .radiometry import C2, Lighting, Radiometer, radiance
 from .regional import Regions, field_row
 from .rules import RobustDetectionRules
@@ -14,7 +15,7 @@ from .rules import RobustDetectionRules
 GROUND, WATER, CLOUD, FLAME, FOLDED, ABSENT = (np.uint8(kind) for kind in range(6))
 CANDIDATE, KIND, _WARM = np.uint8(8), np.uint8(7), np.uint8(16)
 _PROBE = 3  # pixels from a candidate to those that it is first compared with
-_REGION, _STRIP = 128, 32
+_REGION = 128
 _ZERO = np.float32(0)
 
 
@@ -43,7 +44,7 @@ class Survey:
         self.candidates = np.empty(ends[-1], np.int64)
         _collect(self.kinds, ends - counts, ends, self.candidates)
 
-        self._tops = tops = np.fmax.reduce(scene.t3, axis=1, initial=0)
+        tops = np.fmax.reduce(scene.t3, axis=1, initial=0)
         self.saturated_from = radiometer.saturated_from(
             scene.t3[np.flatnonzero(tops == tops.max())[:8]]
         )
@@ -57,11 +58,7 @@ class Survey:
         return regions.spread(median, 0), regions.side
 
     def saturated(self) -> Pixels:
-        t3, found = self.scene.t3, [np.empty(0, np.int64)]
-        for top in np.unique(np.flatnonzero(self._tops >= self.saturated_from) // _STRIP) * _STRIP:
-            strip = t3[top : top + _STRIP] >= self.saturated_from
-            found.append(np.flatnonzero(strip) + top * t3.shape[1])
-        return np.concatenate(found)
+        return from_level(self.scene.t3, self.saturated_from)
 
     def wet(self, pixels: Pixels) -> Mask:
         """By its reflectance or by the mask, which still holds where glint looks like flame."""

@@ -11,7 +11,11 @@ def settle_heap() -> None:
     """After start-up. numba leaves a vast graph of objects that every collection would walk."""
     gc.collect()
     gc.freeze()
-    if hasattr(_libc, "mallopt"):  # else glibc comes to keep rasters in a heap that fragments
+
+
+def map_large_blocks() -> None:
+    """Else glibc comes to keep rasters in a heap that fragments."""
+    if hasattr(_libc, "mallopt"):
         _libc.mallopt(_M_MMAP_THRESHOLD, 4 << 20)
 
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 PARTIAL = ".partial"
+_WORTH_SHARING = 256 << 10  # bytes
 _AT_FDCWD, _RENAME_EXCHANGE = -100, 2
 
 
@@ -33,10 +34,14 @@ def _write(path: Path, content: bytes) -> None:
 
 
 def _share(original: Path, path: Path) -> bool:
-    """A second name for a synced file, made read-only since a change would reach both."""
+    """A second name for a large synced file, made read-only since a change would reach both."""
+    stat = original.stat()
+    # A link takes no group or access list from its folder, so all must be able to read it already.
+    if stat.st_size < _WORTH_SHARING or not stat.st_mode & 0o004:
+        return False
     try:
         os.link(original, path)
-        path.chmod(path.stat().st_mode & 0o444)
+        path.chmod(0o444)
     except OSError:  # another file system, or one without links
         path.unlink(missing_ok=True)
         return False

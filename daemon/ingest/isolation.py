@@ -14,7 +14,7 @@ from io import BufferedRWPair
 from typing import TYPE_CHECKING, TypeVar
 
 from ..errors import InputError, ScarwatchError
-from ..heap import return_free_memory
+from ..heap import map_large_blocks, return_free_memory
 
 if TYPE_CHECKING:
     from ..config import Config
@@ -112,6 +112,7 @@ def _serve(connection: BufferedRWPair) -> None:
     # The parent decides when to stop; this process ends when the connection does.
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)
+    map_large_blocks()
     while True:
         seconds, function, args = pickle.load(connection)
         signal.setitimer(signal.ITIMER_REAL, seconds)  # unhandled, so it ends a hang inside C too

@@ -1,7 +1,7 @@
 """Cloud Optimized GeoTIFFs whose overviews lose no fire.
 
-The tiles are compressed here and GDAL writes the rest. Its own JPEG encoder is several times slower
-than Pillow's, and it compresses every empty tile anew.
+The tiles are compressed here and GDAL writes the rest. Its own writer is slower by a large share of
+a day, which docs/performance.md gives.
 """
 
 import io

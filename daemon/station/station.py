@@ -14,6 +14,7 @@ from ..clock import Clock
 from ..config import Config
 from ..errors import ConfigError, ScarwatchError
 from ..geo.grid import Grid
+from ..heap import map_large_blocks
 from .landmarks import landmarks_of, read_assets
 from .overrule import overrule_of, read_overrule
 from .site import Site, read_regions
@@ -97,6 +98,7 @@ def station_grid(config: Config, state: ledger.Ledger) -> Grid | None:
 def open_station(
     config: Config, *, clock: Clock = time.time, deliver: bool = False
 ) -> Iterator[Station]:
+    map_large_blocks()
     with ledger.writing(config.station.state) as state:
         station = Station(config, state, clock, deliver)
         station.check()

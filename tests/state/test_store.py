@@ -9,6 +9,7 @@ import pytest
 
 from scarwatch.algorithms.robust_scars import MARK
 from scarwatch.state import backup, cleanup, codec, durable, ledger
+from scarwatch.state.blobs import Blobs
 from scarwatch.state.errors import StateError
 
 
@@ -125,3 +126,32 @@ def test_a_failed_write_keeps_the_old_content_and_no_litter(tmp_path, monkeypatc
     with pytest.raises(OSError, match="No space"):
         durable.write_file(tmp_path / "file", b"new")
     assert {p.name: p.read_bytes() for p in tmp_path.iterdir()} == {"file": b"old"}
+
+
+@pytest.mark.parametrize("hindrance", [None, "small", "private", "another disk"])
+def test_a_large_file_is_shared_read_only_and_otherwise_copied(tmp_path, monkeypatch, hindrance):
+    def refuse(*_):
+        raise OSError(errno.EXDEV, "Invalid cross-device link")
+
+    content, original = bytes(10 if hindrance == "small" else 1 << 20), tmp_path / "blob"
+    durable.write_file(original, content)
+    original.chmod(0o640 if hindrance == "private" else 0o644)
+    if hindrance == "another disk":
+        monkeypatch.setattr(os, "link", refuse)
+    for _ in range(2):
+        durable.write_folder(tmp_path / "day", {"a": content}, {"a": original})
+    published = tmp_path / "day/a"
+    shared, writable = published.samefile(original), bool(published.stat().st_mode & 0o222)
+    assert (shared, writable) == (not hindrance, bool(hindrance))
+    original.unlink()
+    assert published.read_bytes() == content
+
+
+def test_a_held_blob_is_on_the_disk_and_is_checked_after_its_first_reading(tmp_path):
+    blobs = Blobs(tmp_path)
+    blob = blobs.put_all({"layer": b"whole"}, hold=True)["layer"]
+    assert blobs.path(blob).read_bytes() == b"whole"
+    blobs.path(blob).write_bytes(b"wrong")
+    assert blobs.get(blob) == b"whole"
+    with pytest.raises(StateError, match="damaged"):
+        blobs.get(blob)
