@@ -52,7 +52,7 @@ def observe(fire: TrackedFire, rows: Rows, scenes: list[tuple[str, str]], idle_d
 def conclude(fire: TrackedFire, day: str, *, trusted: bool) -> None:
     """Every day, for every fire: add what its scar and growth say, and announce it if it is due.
 
-    `trusted` says that it has a hotspot today which cannot be glint.
+    `trusted` says that it has a hotspot today which is neither glint nor an old flicker.
     """
     if not fire.first_time:  # known by its scar alone
         fire.first_time = fire.last_time = day

@@ -19,6 +19,7 @@ from .sightings import Rows, Sightings, groups
 from .state import FireState
 
 _WIDEST_PLANT_HA = 300
+_FLICKER_MW = 5  # a stump or a seep that shows now and then
 
 
 def track(
@@ -74,7 +75,8 @@ def track(
     status.judge(
         fires, pixels, np.append(state.wild.owners, state.static.owners), evidence, settings
     )
-    trusted = set(rows["owner"][rows["trust"] > 0].tolist())
+    flicker = rows["habitual"] & (rows["mw"] < _FLICKER_MW)
+    trusted = set(rows["owner"][(rows["trust"] > 0) & ~flicker].tolist())
     for index, fire in enumerate(fires):
         if not fire.absorbed:
             rating.conclude(fire, day, trusted=index in trusted)

@@ -66,6 +66,16 @@ def test_a_fire_that_rekindles_is_announced_again_and_a_doubtful_one_is_not():
     assert run.announced == [("2019-06-01", strong.id), ("2019-06-09", strong.id)]
 
 
+def test_a_place_that_flickers_now_and_then_is_not_announced_each_time():
+    run = Tracked()
+    run.days(3, spot(frp=80))
+    for frp in (1.5, 2, 1, 12):
+        run.days(7)
+        (fire,) = run.day(spot(frp=frp))
+        assert fire.rekindled
+    assert [day for day, _ in run.announced] == ["2019-06-01", "2019-07-05"]
+
+
 @pytest.mark.parametrize(
     ("east", "facts", "rating", "last_reason"),
     [
