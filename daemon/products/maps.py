@@ -45,9 +45,9 @@ def draw_map(content: MapContent) -> bytes:
     numbered = list(dict.fromkeys([*leading, *burning]))[:_MOST_NUMBERED]
 
     main = _framed(draw_panel(content, placed, whole, numbered))
-    cards = []
+    cards, windows = [], dict(zip(leading, _insets(whole, placed.bounds[leading]), strict=True))
     for number, index in enumerate(numbered, 1):
-        window = _inset(whole, placed.bounds[index]) if index in leading else None
+        window = windows.get(index)
         inset = _framed(draw_panel(content, placed, window, None)) if window else None
         cards.append(_card(number, fires[index], inset))
     main, cards = _beside(main, cards)
@@ -68,10 +68,11 @@ def _weight(fire: Fire) -> float:
     return fire.area_ha * (10 if fire.near else 1)
 
 
-def _inset(whole: Window, bounds: Floats) -> Window | None:
-    """None where the main map shows the fire nearly as well."""
-    window = Window.around(whole.grid, bounds, _INSET)
-    return window if window and window.scales[0] >= _LEAST_ENLARGED * whole.scales[0] else None
+def _insets(whole: Window, bounds: Floats) -> list[Window | None]:
+    """None at all where the main map shows each fire nearly as well: a gap would look a fault."""
+    windows = [Window.around(whole.grid, own, _INSET) for own in bounds]
+    useful = any(w and w.scales[0] >= _LEAST_ENLARGED * whole.scales[0] for w in windows)
+    return windows if useful else [None] * len(windows)
 
 
 def _strip(height: int, width: int = _WIDTH) -> Image.Image:
