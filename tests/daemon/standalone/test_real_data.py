@@ -208,12 +208,16 @@ def test_the_thomas_fire_is_one_fire_with_the_surveyed_shape(new_station, cli, a
         fires = json.loads((folder / "fires.geojson").read_text())["features"]
         fires = [f for f in fires if f["properties"]["last_seen"] >= "2017-12-04"]  # the alarm date
         fires = [f for f in fires if shapely.geometry.shape(f["geometry"]).intersects(survey)]
+        static = [f["properties"] for f in fires if f["properties"]["rating"] == "static"]
+        fires = [f for f in fires if f["properties"] not in static]
         ids |= (
             {max(fires, key=lambda f: f["properties"]["area_ha"])["properties"]["id"]}
             if fires
             else set()
         )
     assert len(fires) == len(ids) == 1
+    # Two years of tables teach a source near Fillmore, which the fire burned over.
+    assert [round(source["longitude"], 1) for source in static] == [-119.0] * archive
     assert fires[0]["properties"]["first_seen"] == "2017-12-05"
     ours = shapely.geometry.shape(fires[0]["geometry"])
     print("IoU", iou := ours.intersection(survey).area / ours.union(survey).area)
