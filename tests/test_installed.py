@@ -45,7 +45,10 @@ def repository(tmp_path):
 @pytest.mark.parametrize(("source", "extras"), [("wheel", ""), ("git", "[apprise,s3,satpy,sftp]")])
 def test_an_install_runs_the_demo(repository, tmp_path, source, extras):
     run(sys.executable, "-m", "venv", tmp_path / "venv")
-    pip, requirement = tmp_path / "venv/bin/pip", f"scarwatch{extras} @ git+{repository.as_uri()}"
+    pip, requirement = (
+        tmp_path / "venv/bin/pip",
+        f"scarwatch{extras} @ git+file://localhost{repository}",
+    )
     if source == "wheel":
         run(pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, repository)
         requirement = next(tmp_path.glob("scarwatch-*.whl"))
