@@ -1,11 +1,11 @@
 """Immutable files, each named by the SHA-256 of its content."""
 
 import hashlib
-import io
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from io import BufferedReader
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import TYPE_CHECKING, Any
 
 from .durable import write_file
 from .errors import StateError
@@ -46,19 +46,14 @@ class Blobs:
             self._held = {blob: contents[name] for name, blob in blobs.items()}
         return blobs
 
-    def _open(self, blob: str) -> BinaryIO:
-        """Checked against its name."""
-        if (held := self._held.pop(blob, None)) is not None:
-            return io.BytesIO(held)
+    def _from_memory(self, blob: str) -> bytes | None:
+        return self._held.pop(blob, None)
+
+    def _open(self, blob: str) -> BufferedReader:
         try:
-            file = self.path(blob).open("rb")
+            return self.path(blob).open("rb")
         except FileNotFoundError:
             raise self._fault(blob, "missing") from None
-        if hashlib.file_digest(file, "sha256").hexdigest() != blob:
-            file.close()
-            raise self._fault(blob, "damaged")
-        file.seek(0)
-        return file
 
     def _fault(self, blob: str, what: str) -> StateError:
         return StateError(
@@ -67,13 +62,24 @@ class Blobs:
         )
 
     def get(self, blob: str) -> bytes:
+        if (held := self._from_memory(blob)) is not None:
+            return held
         with self._open(blob) as file:
-            return file.read()
+            content = file.read()
+        if sha256(content) != blob:
+            raise self._fault(blob, "damaged")
+        return content
 
     def array(self, blob: str) -> "NDArray[Any]":
+        """Streamed, so that a large layer's bytes are never in memory beside its array."""
         from .codec import decode_array  # late, so that `status` does not import NumPy
 
+        if (held := self._from_memory(blob)) is not None:
+            return decode_array(held)
         with self._open(blob) as file:
+            if hashlib.file_digest(file, "sha256").hexdigest() != blob:
+                raise self._fault(blob, "damaged")
+            file.seek(0)
             return decode_array(file)
 
     def arrays(self, layers: Mapping[str, str], *names: str) -> "list[NDArray[Any]]":
@@ -93,5 +99,5 @@ class HeldBlobs(Blobs):
     def _store(self, blob: str, content: bytes) -> None:
         self._all[blob] = content
 
-    def _open(self, blob: str) -> BinaryIO:
-        return io.BytesIO(self._all[blob])
+    def _from_memory(self, blob: str) -> bytes:
+        return self._all[blob]

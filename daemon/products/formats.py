@@ -42,7 +42,7 @@ class VectorLayer:
 
 
 def as_json(value: object) -> bytes:
-    return msgspec.json.format(compact_json(value), indent=1) + b"\n"
+    return json.dumps(plain(value), indent=1, ensure_ascii=False, allow_nan=False).encode() + b"\n"
 
 
 def as_csv(

@@ -2,17 +2,19 @@
 
 import hashlib
 import json
+from operator import methodcaller
 from typing import Any, TypeVar
 
 import msgspec
 
 T = TypeVar("T")
-compact_json = msgspec.json.Encoder(enc_hook=lambda scalar: scalar.item()).encode
+_from_numpy = methodcaller("item")
+compact_json = msgspec.json.Encoder(enc_hook=_from_numpy).encode
 
 
 def plain(record: object) -> Any:
     """Dictionaries, lists, text and numbers. NumPy's scalars become Python's."""
-    return msgspec.to_builtins(record, enc_hook=lambda scalar: scalar.item())
+    return msgspec.to_builtins(record, enc_hook=_from_numpy)
 
 
 def recast(record: object, kind: type[T], **more: object) -> T:
