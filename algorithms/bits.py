@@ -10,7 +10,7 @@ from .jit import Part, parallel, serial, share
 
 Bits = NDArray[np.uint64]
 Word = np.uint64
-NONE, FIRST, _TOP, _ALL = (Word(bits) for bits in (0, 1, 63, (1 << 64) - 1))
+NONE, FIRST, TOP, _ALL = (Word(bits) for bits in (0, 1, 63, (1 << 64) - 1))
 
 
 def pack(mask: Mask) -> Bits:
@@ -78,6 +78,6 @@ def _count_squares(bits: Bits, start: int, overflowed: Bits) -> None:
             for row in range(y - 1, y + 2):
                 word = bits[row, x]
                 counter = _add(counter, word)
-                counter = _add(counter, word << FIRST | bits[row, x - 1] >> _TOP)
-                counter = _add(counter, word >> FIRST | bits[row, x + 1] << _TOP)
+                counter = _add(counter, word << FIRST | bits[row, x - 1] >> TOP)
+                counter = _add(counter, word >> FIRST | bits[row, x + 1] << TOP)
             overflowed[y, x] = counter[4]

@@ -27,12 +27,20 @@ def serial(function: Callable[P, R]) -> Callable[P, R]:
     return cast(Callable[P, R], compiled)
 
 
-def _share(part: Part, count: int) -> range:
+def share_of(part: Part, count: int) -> range:
     """One thread's part of `range(count)`."""
     return range(count * part[0] // part[1], count * (part[0] + 1) // part[1])
 
 
-share: Callable[[Part, int], range] = numba.njit(inline="always")(_share)
+share: Callable[[Part, int], range] = numba.njit(inline="always")(share_of)
+
+
+def in_parts(work: Callable[[Part], R], pixels: int) -> list[R]:
+    """Each part's result, from as many threads as a raster of that size is worth."""
+    count = min(numba.config.NUMBA_NUM_THREADS, pixels // _LEAST_EACH + 1)
+    with ThreadPoolExecutor(count) as pool:
+        others = [pool.submit(work, (n, count)) for n in range(1, count)]
+        return [work((0, count)), *(other.result() for other in others)]
 
 
 def parallel(function: Callable[Concatenate[Part, P], None]) -> Callable[P, None]:
@@ -45,13 +53,8 @@ def parallel(function: Callable[Concatenate[Part, P], None]) -> Callable[P, None
 
     @wraps(function)
     def on_every_core(*args: P.args, **kwargs: P.kwargs) -> None:
-        pixels = max(array.size for array in args if isinstance(array, np.ndarray))
-        count = min(numba.config.NUMBA_NUM_THREADS, pixels // _LEAST_EACH + 1)
-        with ThreadPoolExecutor(count) as pool:
-            others = [pool.submit(compiled, (n, count), *args, **kwargs) for n in range(1, count)]
-            compiled((0, count), *args, **kwargs)
-        for other in others:
-            other.result()
+        pixels = max(getattr(argument, "size", 0) for argument in args)
+        in_parts(lambda part: compiled(part, *args, **kwargs), pixels)
 
     return on_every_core
 

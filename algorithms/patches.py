@@ -1,62 +1,92 @@
 """The 8-connected patches of a dense mask, flooded a word at a time from some of their pixels."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .arrays import Band, Mask, Pixels
-from .bits import FIRST, NONE, Bits, Word, word_below
-from .jit import Part, parallel, serial, share
+from .bits import FIRST, NONE, TOP, Bits, Word, word_below
+from .jit import Part, in_parts, serial, share_of
+
+_SWEEPS = 4  # down and up again; they leave only the winding parts of a patch to the flood
 
 
 def connected(mask: Bits, seeds: Bits) -> Bits:
     """The patches that hold a seed."""
-    unreached, waiting = mask.copy(), mask & seeds
-    _flood_all(unreached.ravel(), waiting.ravel(), mask.shape[1], *_room(mask))
+    reached = mask & seeds
+    for _ in range(_SWEEPS):
+        _sweep(mask, reached, 1, len(mask) - 1, 1)
+        _sweep(mask, reached, len(mask) - 2, 0, -1)
+    unreached, waiting = mask ^ reached, np.zeros_like(mask)
+    _touching(unreached, reached, waiting)
+    queue, starts = _room(unreached), np.flatnonzero(waiting)
+    queue[: starts.size] = starts
+    _flood(unreached.ravel(), waiting.ravel(), mask.shape[1], queue, starts.size)
     return mask ^ unreached
 
 
+class _Pieces(NamedTuple):
+    """A piece is the part of a patch in one word."""
+
+    words: Pixels
+    bits: Bits
+    labels: Pixels
+
+
 class Patches:
-    """The patches that hold one of the `seeds`. Their labels run from 0 to `count`, which is the
-    label of a seed outside the mask."""
+    """The patches that hold one of the sorted `seeds`. Their labels run from 0 to `count`, which is
+    the label of a seed outside the mask."""
 
     def __init__(self, mask: Bits, seeds: Pixels, width: int) -> None:
         rows, columns = np.divmod(seeds, width)
         words, places = (rows + 1) * mask.shape[1] + columns // 64 + 1, (columns % 64).astype(Word)
-        self._shape, self.labels = mask.shape, np.full(seeds.size, -1)
-        # A piece is the part of a patch that one step of the flood took from one word.
-        queue, words_of, bits_of = _room(mask)
-        labels_of = np.empty_like(words_of)
-        inputs = mask.flatten(), mask.shape[1], words, FIRST << places, queue
-        self.count, pieces = _flood_each(*inputs, words_of, bits_of, labels_of, self.labels)
-        self.labels[self.labels < 0] = self.count
-        self._pieces = words_of[:pieces], bits_of[:pieces], labels_of[:pieces]
+        self._shape, firsts = mask.shape, np.full(seeds.size, seeds.size)
+
+        def flood(part: Part) -> _Pieces:
+            own = share_of(part, seeds.size)
+            queue = _room(mask)
+            pieces = _Pieces(np.empty_like(queue), np.empty(queue.size, Word), np.empty_like(queue))
+            inputs = mask.ravel(), mask.shape[1], words, FIRST << places, own.start, own.stop
+            total = _flood_each(*inputs, queue, *pieces, firsts)
+            return _Pieces(pieces.words[:total], pieces.bits[:total], pieces.labels[:total])
+
+        parts = in_parts(flood, 64 * mask.size)
+        ranks = np.append(0, np.cumsum(firsts == np.arange(seeds.size)))
+        self.labels, self.count = ranks[firsts], int(ranks[-1])
+        self._parts = [part._replace(labels=ranks[part.labels]) for part in parts]
 
     def sizes(self) -> Pixels:
-        _, bits, labels = self._pieces
-        return np.bincount(labels, np.bitwise_count(bits), self.count + 1).astype(np.int64)
+        sizes = np.zeros(self.count + 1, np.int64)
+        for _, bits, labels in self._parts:
+            sizes += np.bincount(labels, np.bitwise_count(bits), sizes.size).astype(np.int64)
+        return sizes
 
     def only(self, chosen: Mask) -> Bits:
         """The patches whose labels are chosen."""
-        words, bits, labels = self._pieces
-        return self._joined(words[chosen[labels]], bits[chosen[labels]])
+        whole = np.zeros(self._shape, Word)
+        for words, bits, labels in self._parts:  # no two pieces share a pixel
+            np.add.at(whole.ravel(), words[chosen[labels]], bits[chosen[labels]])
+        return whole
 
     def below(self, values: Band, limits: Band) -> Bits:
         """The pixels whose value is below their patch's limit."""
-        words, bits, labels = self._pieces
-        kept = bits.copy()
-        _keep_below(values, limits[labels], self._shape[1], words, kept)
-        return self._joined(words, kept)
 
-    def _joined(self, words: Pixels, bits: Bits) -> Bits:
-        whole = np.zeros(self._shape, Word)
-        np.add.at(whole.ravel(), words, bits)  # no two pieces share a pixel
-        return whole
+        def keep(part: Part) -> Bits:
+            kept = np.zeros(self._shape, Word)
+            for pieces in self._parts[part[0] :: part[1]]:
+                _keep_below(values, limits, *pieces, kept)
+            return kept
+
+        first, *others = in_parts(keep, values.size)
+        for other in others:
+            first |= other
+        return first
 
 
-def _room(mask: Bits) -> tuple[Pixels, Pixels, Bits]:
-    """A ring of words to visit, and room for as many pieces as the mask has runs along rows."""
-    runs = int(np.bitwise_count(mask & ~(mask << FIRST)).sum())
-    ring = np.empty(1 << mask.size.bit_length(), np.int64)
-    return ring, np.empty(runs, np.int64), np.empty(runs, Word)
+def _room(mask: Bits) -> Pixels:
+    """A flood takes at least one whole run from each word that it queues, and a word has at most
+    32. Only the part that is used takes any memory."""
+    return np.empty(32 * np.count_nonzero(mask) + 1, np.int64)
 
 
 @serial
@@ -71,69 +101,90 @@ def _runs(seeds: Word, word: Word) -> Word:
 
 
 @serial
-def _flood(
-    unreached: Bits, waiting: Bits, stride: int, queue: Pixels, tail: int,
-    words: Pixels, bits: Bits, total: int,
-) -> int:  # fmt: skip
-    """Spread from the `waiting` bits of the words in `queue`. Returns the new total of pieces."""
-    head, ring = 0, queue.size - 1
-    while head < tail:
-        word = queue[head & ring]
-        head += 1
-        piece = _runs(waiting[word], unreached[word])
-        waiting[word], unreached[word] = NONE, unreached[word] ^ piece
-        words[total], bits[total] = word, piece
-        total += 1
-        wide = piece | piece << FIRST | piece >> FIRST
-        for side, reach in ((0, wide), (-1, piece << Word(63)), (1, piece >> Word(63))):
-            if reach:
-                for near in (word + side - stride, word + side, word + side + stride):
-                    new = reach & unreached[near]
-                    queue[tail & ring] = near  # overwritten unless it counts, to spare a branch
-                    tail += (new != NONE) & (waiting[near] == NONE)
-                    waiting[near] |= new
-    return total
+def _beside(row: Bits, x: int) -> Word:
+    """The pixels of a word that are, or are next to, one that is set in the row."""
+    word = row[x + 1]
+    return Word(word | word << FIRST | word >> FIRST | row[x] >> TOP | row[x + 2] << TOP)
 
 
 @serial
-def _flood_all(
-    unreached: Bits, waiting: Bits, stride: int, queue: Pixels, words: Pixels, bits: Bits
-) -> None:
-    tail = 0
-    for word in range(waiting.size):
-        queue[tail] = word
-        tail += waiting[word] != NONE
-    _flood(unreached, waiting, stride, queue, tail, words, bits, 0)
+def _sweep(mask: Bits, reached: Bits, start: int, stop: int, step: int) -> None:
+    for y in range(start, stop, step):
+        row, last, own = mask[y, 1:], reached[y - step], reached[y, 1:]
+        for x in range(row.size - 1):
+            own[x] = _runs(own[x] | row[x] & _beside(last, x), row[x])
+
+
+@serial
+def _touching(unreached: Bits, reached: Bits, found: Bits) -> None:
+    for y in range(1, len(reached) - 1):
+        row, out = unreached[y, 1:], found[y, 1:]
+        for near in range(y - 1, y + 2):
+            other = reached[near]
+            for x in range(row.size - 1):
+                out[x] |= row[x] & _beside(other, x)
+
+
+@serial
+def _flood(unreached: Bits, waiting: Bits, stride: int, queue: Pixels, tail: int) -> int:
+    """Spread from the `waiting` bits of the words in `queue`, and return its final length."""
+    head = 0
+    while head < tail:
+        word = queue[head]
+        head += 1
+        taken = _runs(waiting[Word(word)], unreached[Word(word)])
+        waiting[Word(word)] = NONE
+        unreached[Word(word)] ^= taken
+        wide = taken | taken << FIRST | taken >> FIRST
+        for side, reach in ((0, wide), (-1, taken << TOP), (1, taken >> TOP)):
+            if reach:
+                for near in (word + side - stride, word + side, word + side + stride):
+                    at = Word(near)  # unsigned, which spares the test for a negative index
+                    new = reach & unreached[at]
+                    queue[Word(tail)] = near  # overwritten unless it counts, to spare a branch
+                    tail += (new != NONE) & (waiting[at] == NONE)
+                    waiting[at] |= new
+    return tail
 
 
 @serial
 def _flood_each(
-    unreached: Bits, stride: int, seed_words: Pixels, seed_bits: Bits, queue: Pixels,
-    words: Pixels, bits: Bits, labels: Pixels, seed_labels: Pixels,
-) -> tuple[int, int]:  # fmt: skip
-    """The seeds are sorted. Returns the counts of patches and of pieces."""
-    waiting, first_seed = np.zeros(unreached.size, Word), np.zeros(unreached.size, np.int32)
+    mask: Bits, stride: int, seed_words: Pixels, seed_bits: Bits, start: int, stop: int,
+    queue: Pixels, words: Pixels, bits: Bits, labels: Pixels, seed_labels: Pixels,
+) -> int:  # fmt: skip
+    """Label, by its position, the patch of each seed from `start` to `stop` that is the first in
+    it. Returns the count of their pieces."""
+    unreached, unclaimed, waiting = mask.copy(), mask.copy(), np.zeros(mask.size, Word)
+    first_seed, total = np.zeros(mask.size, np.int32), 0
     for seed in range(seed_words.size, 0, -1):
         first_seed[seed_words[seed - 1]] = seed - 1
-    count = total = 0
-    for seed in range(seed_words.size):
-        if unreached[seed_words[seed]] & seed_bits[seed]:
-            queue[0], waiting[seed_words[seed]], start = seed_words[seed], seed_bits[seed], total
-            total = _flood(unreached, waiting, stride, queue, 1, words, bits, total)
-            for piece in range(start, total):
-                labels[piece], other = count, first_seed[words[piece]]
-                while other < seed_words.size and seed_words[other] == words[piece]:
-                    if bits[piece] & seed_bits[other]:
-                        seed_labels[other] = count
+    for seed in range(start, stop):
+        if not unreached[seed_words[seed]] & seed_bits[seed]:
+            continue
+        queue[0], waiting[seed_words[seed]], before = seed_words[seed], seed_bits[seed], total
+        held = []
+        for word in queue[: _flood(unreached, waiting, stride, queue, 1)]:
+            piece = unclaimed[word] ^ unreached[word]
+            if piece:
+                words[total], bits[total], labels[total] = word, piece, seed
+                unclaimed[word], other = unreached[word], first_seed[word]
+                total += 1
+                while other < seed_words.size and seed_words[other] == word:
+                    if piece & seed_bits[other]:
+                        held.append(other)
                     other += 1
-            count += 1
-    return count, total
+        if min(held) < seed:  # another thread has it
+            total = before
+        else:
+            for other in held:
+                seed_labels[other] = seed
+    return total
 
 
-@parallel
+@serial
 def _keep_below(
-    part: Part, values: Band, limits: Band, stride: int, words: Pixels, bits: Bits
+    values: Band, limits: Band, words: Pixels, bits: Bits, labels: Pixels, kept: Bits
 ) -> None:
-    for piece in share(part, words.size):
-        row, column = divmod(words[piece], stride)
-        bits[piece] &= word_below(values, row, column, limits[piece])
+    for piece in range(words.size):
+        row, column = divmod(words[piece], kept.shape[1])
+        kept[row, column] |= bits[piece] & word_below(values, row, column, limits[labels[piece]])

@@ -11,7 +11,7 @@ from . import bits
 from .arrays import Band, Bytes, Mask, Pixels, Sums, as_classes, as_mask, as_ndvi, pixel_sides
 from .bits import Bits
 from .confirmation import confirm
-from .jit import Part, parallel, serial, share
+from .jit import Part, in_parts, parallel, serial, share, share_of
 from .patches import Patches, connected
 from .pixels import mean_and_sd, paint
 from .rules import HandsRules
@@ -139,16 +139,25 @@ def _steps_1_to_5(
 ) -> tuple[Band, Pixels, Mask]:
     """The normalised change, the hotspots that it confirms, and the pixels below their limit."""
     counts, totals = np.zeros((2, blocks.down, pre.shape[1]))
-    _sum_unburned(pre, post, hotspots, forest, blocks.height, counts, totals)
+
+    def survey(part: Part) -> tuple[Pixels, Pixels, Band, Band, Mask]:
+        own = share_of(part, blocks.down)
+        _sum_unburned(
+            pre, post, hotspots, forest, blocks.height, own.start, own.stop, counts, totals
+        )
+        top, bottom = own.start * blocks.height, own.stop * blocks.height
+        hot = np.flatnonzero(hotspots[top:bottom]) + top * pre.shape[1]
+        return hot, blocks.of(hot), pre.ravel()[hot], post.ravel()[hot], forest.ravel()[hot]
+
+    parts = zip(*in_parts(survey, pre.size), strict=True)
+    hot, block, before, after, wooded = map(np.concatenate, parts)
     counts, totals = np.add.reduceat([counts, totals], range(0, pre.shape[1], blocks.width), axis=2)
     shift = (totals / np.maximum(counts, 1)).astype(np.float32)
 
     # The hotspots' change is worked out first, so that one more pass over the grid is enough.
-    hot = np.flatnonzero(hotspots)
-    block = blocks.of(hot)
     with np.errstate(invalid="ignore"):
-        fall = post.ravel()[hot] + shift.ravel()[block] - pre.ravel()[hot]
-    confirmed = forest.ravel()[hot] & np.isfinite(fall) & (fall < 0)
+        fall = after + shift.ravel()[block] - before
+    confirmed = wooded & np.isfinite(fall) & (fall < 0)
     cbp, kinds = hot[confirmed], 1 if classes is None else int(classes.max()) + 1
     groups = block[confirmed] * kinds + (0 if classes is None else classes.ravel()[cbp])
     mean, sd = mean_and_sd(fall[confirmed], groups, shift.size * kinds)
@@ -173,19 +182,20 @@ def _filter_patches(potential: Bits, change: Band, rules: HandsRules) -> Bits:
     return np.asarray(thin | (voted & potential) | added)
 
 
-@parallel
+@serial
 def _sum_unburned(
-    part: Part,
     pre: Band,
     post: Band,
     hotspots: Mask,
     forest: Mask,
     height: int,
+    start: int,
+    stop: int,
     counts: Any,
     totals: Sums,
 ) -> None:
     """Summed down each column of a row of blocks, which vectorises as a sum along a row cannot."""
-    for band in share(part, totals.shape[0]):
+    for band in range(start, stop):
         for y in range(band * height, min((band + 1) * height, pre.shape[0])):
             _add_row(pre[y], post[y], hotspots[y], forest[y], counts[band], totals[band])
 

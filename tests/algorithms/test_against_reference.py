@@ -1,5 +1,7 @@
 """Each kernel equals its plain version, with NaN, on edges, and exactly on every threshold."""
 
+from unittest.mock import patch
+
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
@@ -7,8 +9,8 @@ from scipy import ndimage
 
 from reference import daily, detection, season
 from scarwatch import algorithms as alg
-from scarwatch.algorithms import bits
-from scarwatch.algorithms.patches import Patches
+from scarwatch.algorithms import bits, jit
+from scarwatch.algorithms.patches import Patches, connected
 
 seeds = st.integers(0, 2**32 - 1)
 shapes = st.sampled_from(
@@ -158,3 +160,22 @@ def test_squares_are_counted_across_the_edges_of_words(seed, shape, share, count
     counts = ndimage.convolve(mask.view(np.uint8), np.ones((3, 3)), mode="constant")
     ours = bits.unpack(bits.at_least(bits.pack(mask), count), shape[1])
     assert np.array_equal(ours, counts >= count)
+
+
+@given(seeds, st.sampled_from([(60, 200), (200, 70), (1, 130)]), st.floats(0.3, 0.7))
+def test_seeded_patches_are_found_once_by_any_number_of_threads(seed, shape, share):
+    """Near two fifths, patches wind too much for the sweeps, and cross from thread to thread."""
+    rng = np.random.default_rng(seed)
+    mask, seeded = rng.random(shape) < share, rng.random(shape) < 0.002
+    labels, _ = ndimage.label(mask, np.ones((3, 3)))
+    expected = mask & np.isin(labels, labels[seeded])
+    reached = connected(bits.pack(mask), bits.pack(seeded))
+    assert np.array_equal(bits.unpack(reached, shape[1]), expected)
+
+    values = rng.random(shape, np.float32)
+    with patch.object(jit, "_LEAST_EACH", 1), patch("numba.config.NUMBA_NUM_THREADS", 3):
+        patches = Patches(bits.pack(mask), np.flatnonzero(seeded), shape[1])
+        low = patches.below(values, np.full(patches.count + 1, 0.5, np.float32))
+    sizes = np.bincount(labels[mask], minlength=1)
+    assert np.array_equal(patches.sizes()[patches.labels], sizes[labels[seeded]])
+    assert np.array_equal(bits.unpack(low, shape[1]), expected & (values < 0.5))
