@@ -1,7 +1,7 @@
 """The array types that the algorithms share, and the checks on what a caller passes in."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +15,10 @@ Sums = NDArray[np.float64]
 Shape = tuple[int, int]
 
 
+class StandIn:
+    """What a scene takes for a band as it is. Defined here, so that this file needs no numba."""
+
+
 def sample(values: NDArray[Any]) -> NDArray[Any]:
     """The finite values among about ten thousand evenly spread pixels."""
     height, width = values.shape
@@ -23,19 +27,20 @@ def sample(values: NDArray[Any]) -> NDArray[Any]:
 
 
 def _raster(name: str, values: ArrayLike, shape: tuple[int, ...] | None) -> NDArray[Any]:
-    array = np.asanyarray(values)
-    if array.ndim != 2 or array.size == 0:
+    array: Any = values if isinstance(values, StandIn) else np.asanyarray(values)
+    if len(array.shape) != 2 or array.size == 0:
         raise ValueError(f"{name} has shape {array.shape}; give a 2-D array of rows and columns")
     if shape is not None and array.shape != shape:
         raise ValueError(f"{name} has shape {array.shape}; the other arrays have shape {shape}")
-    return array
+    return cast(NDArray[Any], array)
 
 
 def _band(
     name: str, values: ArrayLike, shape: tuple[int, ...] | None, low: float, high: float, unit: str
 ) -> Band:
-    array = _raster(name, values, shape).astype(np.float32, copy=False)
-    band: Band = np.ascontiguousarray(np.ma.filled(array, np.nan))
+    band: Band = _raster(name, values, shape)
+    if not isinstance(values, StandIn):
+        band = np.ascontiguousarray(np.ma.filled(band.astype(np.float32, copy=False), np.nan))
     seen = sample(band)
     if seen.size and not low <= (typical := float(np.median(seen))) <= high:
         raise ValueError(f"{name} is typically {typical:g}; give {unit}, with NaN where missing")

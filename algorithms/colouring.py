@@ -1,9 +1,9 @@
-"""Colour a look through a table."""
+"""Colour a look through a table, and shrink the picture."""
 
 import numpy as np
 
 from .arrays import Bytes
-from .jit import Part, parallel, share
+from .jit import Part, parallel, serial, share
 from .vegetation import NO_NDVI, PackedNdvi
 
 NDVI_LEVELS = 128  # level 0 is for no NDVI
@@ -15,10 +15,10 @@ def level_ndvi() -> np.ndarray[tuple[int], np.dtype[np.float64]]:
 
 
 def colour(ndvi: PackedNdvi, brightness: Bytes, table: Bytes) -> Bytes:
-    """Red, green and blue planes from `table[level, brightness]`."""
-    picture = np.empty((3, *ndvi.shape), np.uint8)
-    _colour(ndvi, brightness, table, picture)
-    return picture
+    """Red, green and blue planes from `table[level, brightness]`, interleaved in memory."""
+    pixels = np.empty((*ndvi.shape, 3), np.uint8)
+    _colour(ndvi, brightness, table, pixels)
+    return np.moveaxis(pixels, -1, 0)
 
 
 @parallel
@@ -27,6 +27,39 @@ def _colour(part: Part, ndvi: PackedNdvi, brightness: Bytes, table: Bytes, pictu
         for x in range(ndvi.shape[1]):
             level = 0 if ndvi[y, x] == NO_NDVI else (ndvi[y, x] + 10000) // 160 + 1
             entry = np.uint64(level), brightness[y, x]
-            picture[0, y, x] = table[entry[0], entry[1], 0]
-            picture[1, y, x] = table[entry[0], entry[1], 1]
-            picture[2, y, x] = table[entry[0], entry[1], 2]
+            picture[y, x, 0] = table[entry[0], entry[1], 0]
+            picture[y, x, 1] = table[entry[0], entry[1], 1]
+            picture[y, x, 2] = table[entry[0], entry[1], 2]
+
+
+@serial
+def halved(pixels: Bytes) -> Bytes:
+    """The mean of each four pixels of three bands."""
+    height, width, _ = pixels.shape
+    rows = pixels.reshape(height, 3 * width)
+    half = np.empty(((height + 1) // 2, (width + 1) // 2, 3), np.uint8)
+    sums = np.empty(3 * width + 3, np.uint16)
+    for y in range(half.shape[0]):
+        upper, lower, out = rows[2 * y], rows[min(2 * y + 1, height - 1)], half[y].ravel()
+        for x in range(3 * width):
+            sums[x] = upper[x] + lower[x]
+        for band in range(3):  # an odd last column is its own neighbour
+            sums[3 * width + band] = sums[3 * width + band - 3]
+        for x in range(half.shape[1]):
+            for band in range(3):
+                out[3 * x + band] = (sums[6 * x + band] + sums[6 * x + band + 3] + 2) >> 2
+    return half
+
+
+def looked_up(values: Bytes, table: Bytes) -> Bytes:
+    """`table[values]`, for which NumPy would first make each value eight bytes."""
+    found = np.empty_like(values)
+    _look_up(values, np.resize(table, 256), found)
+    return found
+
+
+@parallel
+def _look_up(part: Part, values: Bytes, table: Bytes, found: Bytes) -> None:
+    for y in share(part, values.shape[0]):
+        for x in range(values.shape[1]):
+            found[y, x] = table[values[y, x]]

@@ -151,9 +151,9 @@ def _spectral_tests(
     part: Part, r1: Band, r2: Band, t3: Band, t4: Band, t5: Band, rules: Any, tests: Bytes
 ) -> None:
     for y in share(part, t3.shape[0]):
-        rule = rules[0]
+        rule, reds, nirs, mirs, tirs, splits = rules[0], r1[y], r2[y], t3[y], t4[y], t5[y]
         for x in range(t3.shape[1]):
-            red, nir, mir, tir, split = r1[y, x], r2[y, x], t3[y, x], t4[y, x], t5[y, x]
+            red, nir, mir, tir, split = reds[x], nirs[x], mirs[x], tirs[x], splits[x]
             cloud = (mir < rule.cloud_t3) & (red > rule.cloud_r1)
             seen = np.isfinite(red + nir + mir + tir + split) & ~cloud
             false_fire = (

@@ -58,10 +58,11 @@ def clearest(looks: Iterable[Look]) -> Look | None:
 @parallel
 def _reduce(part: Part, r1: Band, r2: Band, ndvi: PackedNdvi, brightness: Bytes) -> None:
     for y in share(part, r1.shape[0]):
-        for x in range(r1.shape[1]):
-            steps = np.rint(pixel_ndvi(r1[y, x], r2[y, x]) / NDVI_STEP)
+        red, nir = r1[y], r2[y]
+        for x in range(red.size):
+            steps = np.rint(pixel_ndvi(red[x], nir[x]) / NDVI_STEP)
             ndvi[y, x] = np.int32(steps if steps == steps else np.float32(NO_NDVI))
-            level = np.rint((r1[y, x] + r2[y, x]) / BRIGHTNESS_STEP)
+            level = np.rint((red[x] + nir[x]) / BRIGHTNESS_STEP)
             level = level if level > 0 else np.float32(0)
             brightness[y, x] = np.int32(level if level < 255 else np.float32(255))
 

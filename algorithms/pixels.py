@@ -1,14 +1,16 @@
 """Sparse sets of pixels. Fires are rare, so most work touches only them and their neighbours."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import Mask, Pixels, Sums
-from .jit import serial
+from .arrays import Band, Mask, Pixels, Sums
+from .jit import Part, parallel, serial, share
 
 _STRIP = 1 << 18  # pixels
+_INFINITY = np.float32(np.inf).view(np.int32)
 
 
 def paint(pixels: Pixels, shape: tuple[int, ...]) -> Mask:
@@ -17,11 +19,33 @@ def paint(pixels: Pixels, shape: tuple[int, ...]) -> Mask:
     return mask
 
 
-def from_level(values: NDArray[Any], least: float) -> Pixels:
-    """The pixels of at least that value. Strips stay in the cache, and spare a whole mask."""
+def pixels_where(values: NDArray[Any], test: Callable[[NDArray[Any]], Mask]) -> Pixels:
+    """Strips stay in the cache, and spare a whole mask."""
     flat = values.ravel()
-    starts = range(0, flat.size, _STRIP)
-    return np.concatenate([np.flatnonzero(flat[at : at + _STRIP] >= least) + at for at in starts])
+    starts = range(0, max(flat.size, 1), _STRIP)
+    return np.concatenate([np.flatnonzero(test(flat[at : at + _STRIP])) + at for at in starts])
+
+
+def from_level(values: NDArray[Any], least: float) -> Pixels:
+    """The pixels of at least that value."""
+    return pixels_where(values, lambda strip: strip >= least)
+
+
+def row_maxima(band: Band) -> Band:
+    """Of values above 0, less any NaN."""
+    tops = np.empty(band.shape[0], np.int32)
+    _row_maxima(band, tops)
+    return tops.view(np.float32)
+
+
+@parallel
+def _row_maxima(part: Part, band: Band, tops: NDArray[np.int32]) -> None:
+    """Positive floats are in the order of their bits, and only a maximum of those vectorises."""
+    for y in share(part, band.shape[0]):
+        bits, top = band[y].view(np.int32), np.int32(0)
+        for x in range(bits.size):
+            top = max(top, bits[x] if bits[x] <= _INFINITY else np.int32(0))
+        tops[y] = top
 
 
 def around(pixels: Pixels, shape: tuple[int, ...]) -> Pixels:

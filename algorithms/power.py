@@ -57,7 +57,8 @@ def measure_hotspots(
     area = np.asarray(area_km2, float)
     if area.shape not in ((), found.pixels.shape) or not ((area > 0) & (area < 10_000)).all():
         raise ValueError("area_km2 must be in km², as one number or one for each hotspot")
-    return measure(found.pixels, area, survey_of(scene, water, rules, radiometer, view))
+    survey = survey_of(scene, water, rules, radiometer, view, found.pixels)
+    return measure(found.pixels, area, survey)
 
 
 def measure(pixels: Pixels, area_km2: Sums, survey: Survey) -> Measures:

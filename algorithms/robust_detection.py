@@ -52,6 +52,7 @@ def survey_of(
     rules: RobustDetectionRules | None,
     radiometer: Radiometer | None,
     view: View | None,
+    near: Pixels | None = None,
 ) -> Survey:
     # A mask of one row stands for every row, which saves filling a whole raster.
     dry = np.zeros((1, scene.shape[1]), bool)
@@ -61,6 +62,7 @@ def survey_of(
         dry if water is None else as_mask("water", water, scene.shape),
         radiometer or Radiometer(),
         rules or RobustDetectionRules(),
+        near,
     )
 
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Band, Bytes, Mask, Pixels, Scene
+from .arrays import Band, Bytes, Mask, Pixels, Scene, Shape
 from .jit import Part, parallel, serial, share, thresholds
-from .pixels import from_level
+from .pixels import from_level, row_maxima
 from .radiometry import C2, Lighting, Radiometer, radiance
 from .regional import Regions, field_row
 from .rules import RobustDetectionRules
@@ -15,12 +15,13 @@ from .rules import RobustDetectionRules
 GROUND, WATER, CLOUD, FLAME, FOLDED, ABSENT = (np.uint8(kind) for kind in range(6))
 CANDIDATE, KIND, _WARM = np.uint8(8), np.uint8(7), np.uint8(16)
 _PROBE = 3  # pixels from a candidate to those that it is first compared with
-_REGION = 128
+_REGION, _BLOCK = 128, 32
 _ZERO = np.float32(0)
 
 
 class Survey:
-    """Each pixel's kind, and the `candidates` that deserve a closer look."""
+    """Each pixel's kind, and the `candidates` that deserve a closer look. Given some
+    pixels to be `near`, it holds only as far as their surroundings reach."""
 
     def __init__(
         self,
@@ -29,22 +30,23 @@ class Survey:
         water: Mask,
         radiometer: Radiometer,
         rules: RobustDetectionRules,
+        near: Pixels | None = None,
     ) -> None:
         self.scene, self.light, self.radiometer, self.rules = scene, light, radiometer, rules
         self._water = water.ravel()  # a single row stands for every row
         self.bands = light.r1, light.r2, scene.t3, scene.t4
-        self.kinds = np.empty(scene.shape, np.uint8)
+        self.kinds = np.zeros(scene.shape, np.uint8)
         counts = np.zeros(scene.shape[0], np.int64)
         cloud = rules.cloud_ratio * radiometer.sunlight / radiance(radiometer.wavelength, 300)
         channel = np.float32(C2 / radiometer.wavelength), np.float32(cloud)
-        _classify(
-            *self.bands, water, *self._usual_t34(), *channel, thresholds(rules), self.kinds, counts
-        )
+        wanted = _blocks_near(near, scene.shape, int(rules.largest_window) // 2 + 1)
+        usual, limits = self._usual_t34(), thresholds(rules)
+        _classify(*self.bands, water, wanted, *usual, *channel, limits, self.kinds, counts)
         ends = np.cumsum(counts)
         self.candidates = np.empty(ends[-1], np.int64)
         _collect(self.kinds, ends - counts, ends, self.candidates)
 
-        tops = np.fmax.reduce(scene.t3, axis=1, initial=0)
+        tops = row_maxima(scene.t3)
         self.saturated_from = radiometer.saturated_from(
             scene.t3[np.flatnonzero(tops == tops.max())[:8]]
         )
@@ -67,6 +69,18 @@ class Survey:
 
     def kind(self, pixels: Pixels) -> Bytes:
         return np.asarray(self.kinds.ravel()[pixels] & KIND)
+
+
+def _blocks_near(pixels: Pixels | None, shape: Shape, reach: int) -> Mask:
+    wanted = np.full([-(-side // _BLOCK) for side in shape], pixels is None)
+    if pixels is not None:
+        steps = np.append(np.arange(-reach, reach, _BLOCK), reach)
+        rows, columns = (
+            (places[:, None] + steps).clip(0, side - 1) // _BLOCK
+            for places, side in zip(np.divmod(pixels, shape[1]), shape, strict=True)
+        )
+        wanted[rows[:, :, None], columns[:, None]] = True
+    return wanted
 
 
 @serial
@@ -115,7 +129,9 @@ def _classify_row(
 
 
 @serial
-def _screen_row(r1: Band, t3: Band, t4: Band, y: int, rules: Any, kinds: Bytes) -> int:
+def _screen_row(
+    r1: Band, t3: Band, t4: Band, y: int, start: int, stop: int, rules: Any, kinds: Bytes
+) -> int:
     """Flag the row's candidates among its warm pixels, and return their count.
 
     Two of eight pixels some way off must be missing, or lower in T3 and in T3 - T4, and the more
@@ -123,8 +139,8 @@ def _screen_row(r1: Band, t3: Band, t4: Band, y: int, rules: Any, kinds: Bytes) 
     """
     rule, total = rules[0], 0
     rows = max(y - _PROBE, 0), y, min(y + _PROBE, t3.shape[0] - 1)
-    for x in range(kinds.size):
-        if kinds[x] < _WARM:
+    for x in range(start, stop):
+        if kinds[np.uint64(x)] < _WARM:
             continue
         kind, own3, own4, lower = kinds[x] & KIND, t3[y, x], t4[y, x], 0
         for row in rows:
@@ -148,6 +164,7 @@ def _classify(
     t3: Band,
     t4: Band,
     water: Mask,
+    wanted: Mask,
     usual: Band,
     side: int,
     rate: np.float32,
@@ -158,8 +175,18 @@ def _classify(
 ) -> None:
     for y in share(part, t3.shape[0]):
         wet, level = water[y % water.shape[0]], field_row(usual, side, y)
-        _classify_row(r1[y], r2[y], t3[y], t4[y], wet, level, rate, sunlit, rules, kinds[y])
-        counts[y] = _screen_row(r1, t3, t4, y, rules, kinds[y])
+        blocks, a = wanted[y // _BLOCK], 0
+        for end in range(blocks.size + 1):
+            if end < blocks.size and blocks[end]:
+                continue
+            b = min(end * _BLOCK, kinds.shape[1])
+            if b > a:
+                _classify_row(
+                    r1[y, a:b], r2[y, a:b], t3[y, a:b], t4[y, a:b], wet[a:b], level[a:b],
+                    rate, sunlit, rules, kinds[y, a:b],
+                )  # fmt: skip
+                counts[y] += _screen_row(r1, t3, t4, y, a, b, rules, kinds[y])
+            a = b + _BLOCK
 
 
 @parallel

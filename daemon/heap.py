@@ -2,6 +2,7 @@
 
 import ctypes
 import gc
+import sys
 
 _M_MMAP_THRESHOLD = -3
 _libc = ctypes.CDLL(None)
@@ -11,6 +12,11 @@ def settle_heap() -> None:
     """After start-up. numba leaves a vast graph of objects that every collection would walk."""
     gc.collect()
     gc.freeze()
+
+
+def share_the_interpreter() -> None:
+    """Else a thread that compresses tiles waits 5 ms for its turn after each of them."""
+    sys.setswitchinterval(0.0002)
 
 
 def map_large_blocks() -> None:

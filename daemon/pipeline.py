@@ -61,6 +61,7 @@ def catch_up(station: Station, until: date = date.max) -> None:
         seal_old_days(station)
         return_free_memory()
         station.progress(f"day {day.day}")
+    station.ledger.blobs.hold_arrays({})  # of a pass that changed no day
     seal_old_days(station)
 
 

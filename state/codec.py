@@ -2,6 +2,7 @@
 
 import io
 import json
+from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -9,25 +10,24 @@ import zstandard
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-_NOISY = ("ndvi", "last_clear", "brightness")
+_PART = 1 << 20  # bytes, which stay in the cache to be hashed and written
+
+
+def array_parts(array: NDArray[Any], *, noisy: bool = False) -> Iterator[bytes]:
+    """Of a `noisy` array only the flat parts are compressed: the rest would shrink by a fifth, in
+    three times the time."""
+    array, header = np.ascontiguousarray(array), io.BytesIO()
+    npy.write_array_header_1_0(header, npy.header_data_from_array_1_0(array))
+    stream = zstandard.ZstdCompressor(level=-7 if noisy else 1).compressobj()
+    yield stream.compress(header.getvalue())
+    content = array.reshape(-1).view(np.uint8).data
+    for start in range(0, len(content), _PART):
+        yield stream.compress(content[start : start + _PART])
+    yield stream.flush()
 
 
 def encode_array(array: NDArray[Any], *, noisy: bool = False) -> bytes:
-    """Of a `noisy` array only the flat parts are compressed: the rest would shrink by a fifth, in
-    three times the time."""
-    array = np.ascontiguousarray(array)
-    header, out = io.BytesIO(), io.BytesIO()
-    npy.write_array_header_1_0(header, npy.header_data_from_array_1_0(array))
-    compressor = zstandard.ZstdCompressor(level=-7 if noisy else 1)
-    with compressor.stream_writer(out, closefd=False) as stream:
-        stream.write(header.getvalue())
-        stream.write(array.reshape(-1).view(np.uint8).data)
-    return out.getvalue()
-
-
-def encode_layer(name: str, array: NDArray[Any]) -> bytes:
-    """For a layer that lives only as long as a rewind may need it."""
-    return encode_array(array, noisy=name.endswith(_NOISY))
+    return b"".join(array_parts(array, noisy=noisy))
 
 
 def decode_array(content: bytes | BinaryIO) -> NDArray[Any]:

@@ -89,6 +89,12 @@ def to_seal(ledger: Ledger, cutoff: date) -> list[Day]:
     return _days(ledger, "NOT sealed AND day < ? ORDER BY day", cutoff)
 
 
+def last_sealed(ledger: Ledger, season: int) -> date:
+    return date.fromisoformat(
+        ledger.value("SELECT max(day) FROM days WHERE season = ? AND sealed", season)
+    )
+
+
 def seal(ledger: Ledger, day: Day, memory_prefix: str) -> None:
     """The newest sealed day keeps its memory layers, since a rewind starts from them."""
     ledger.run("UPDATE days SET sealed = 1 WHERE day = ?", day.day)

@@ -3,10 +3,13 @@
 import ctypes
 import os
 import shutil
-from collections.abc import Mapping
+import threading
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 PARTIAL = ".partial"
+_WRITERS = 4
 _WORTH_SHARING = 256 << 10  # bytes
 _AT_FDCWD, _RENAME_EXCHANGE = -100, 2
 
@@ -48,15 +51,50 @@ def _share(original: Path, path: Path) -> bool:
     return True
 
 
+def _side_by_side(write: Callable[[str], None], names: Iterable[str]) -> None:
+    """A sync is mostly waiting, and a file system serves several with one flush."""
+    with ThreadPoolExecutor(_WRITERS) as pool:
+        list(pool.map(write, names))
+
+
 def write_file(path: Path, content: bytes) -> None:
-    make_folder(path.parent)
-    partial = path.with_name(f".{path.name}{PARTIAL}")
+    write_files(path.parent, {path.name: content})
+
+
+def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Each is whole or absent."""
+
+    def write(name: str) -> None:
+        partial = folder / f".{name}{PARTIAL}"
+        try:
+            _write(partial, files[name])
+            partial.replace(folder / name)
+        finally:
+            partial.unlink(missing_ok=True)
+
+    if files:
+        make_folder(folder)
+        try:
+            _side_by_side(write, files)
+        finally:  # even after a failure, since a later try will skip those that are there
+            sync_folder(folder)
+
+
+def write_named(folder: Path, parts: Iterable[bytes], name: Callable[[], str]) -> None:
+    """A file whose `name` is known only once its parts have been made. One of that name stays."""
+    make_folder(folder)
+    partial = folder / f".{threading.get_ident()}{PARTIAL}"
     try:
-        _write(partial, content)
-        partial.replace(path)
+        with partial.open("wb") as file:
+            file.writelines(parts)
+            if (folder / name()).exists():
+                return
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(folder / name())
     finally:
         partial.unlink(missing_ok=True)
-    sync_folder(path.parent)
+    sync_folder(folder)
 
 
 def write_folder(
@@ -67,14 +105,17 @@ def write_folder(
     Where the file system cannot swap two folders (NFS), each file is replaced whole, in the
     order given, so a manifest belongs last.
     """
+
+    def write(name: str) -> None:
+        if not (originals and _share(originals[name], partial / name)):
+            _write(partial / name, files[name])
+
     make_folder(folder.parent)
     partial = folder.with_name(f".{folder.name}{PARTIAL}")
     shutil.rmtree(partial, ignore_errors=True)
     partial.mkdir()
     try:
-        for name, content in files.items():
-            if not (originals and _share(originals[name], partial / name)):
-                _write(partial / name, content)
+        _side_by_side(write, files)
         sync_folder(partial)
         if not folder.exists():
             partial.replace(folder)

@@ -79,6 +79,14 @@ class Ledger:
             self.rows("SELECT name, blob FROM layers WHERE owner = ? ORDER BY rowid", owner)
         )
 
+    def layers_under(self, prefix: str) -> dict[str, dict[str, str]]:
+        """The layers of every owner whose name starts so."""
+        found: dict[str, dict[str, str]] = {}
+        within = "SELECT * FROM layers WHERE owner >= ? AND owner < ? || x'ff' ORDER BY rowid"
+        for owner, name, blob in self.rows(within, prefix, prefix):
+            found.setdefault(owner, {})[name] = blob
+        return found
+
     def set_layers(self, owner: str, layers: Mapping[str, str]) -> None:
         self.run("DELETE FROM layers WHERE owner = ?", owner)
         for name, blob in layers.items():

@@ -1,11 +1,11 @@
 """Work out one day from its stored inputs and the day before."""
 
 import math
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from datetime import datetime
 
-import msgspec
 import numpy as np
 from msgspec import structs
 
@@ -19,7 +19,9 @@ from ..products.cog import read_cog
 from ..products.day_summary import describe_day, with_fires
 from ..products.views import DayView, hotspot_rows
 from ..records.evidence import Evidence
-from ..records.plain import digest, recast
+from ..records.hotspots import HotspotRow
+from ..records.plain import compact_json, digest, recast
+from ..records.resuming import resumed
 from ..records.summaries import DayHeadline, DaySummary, Shift
 from ..station import Station
 from . import fires, scars
@@ -44,7 +46,6 @@ class Advanced:
 
 def advance_day(station: Station, day: days.Day, evidence: Evidence) -> Advanced:
     ledger, site, config = station.ledger, station.site, station.config
-    passes = inputs.passes(ledger, day.day)
     earlier, own = days.before(ledger, day), ledger.layers(day.owner)
     d1 = ledger.layers(earlier.owner) if earlier else {}
 
@@ -55,6 +56,8 @@ def advance_day(station: Station, day: days.Day, evidence: Evidence) -> Advanced
     burned = np.zeros(0, np.int64) if step.scars is None else step.scars["pixel"]
     with ThreadPoolExecutor(1) as pool:  # the rasters are written while Python does the rest
         saving = pool.submit(step.save, ledger.blobs)
+        look = evidence.look  # coloured only once the memory's arrays have been let go
+        colouring = look and pool.submit(palette.false_colour, look.ndvi, look.brightness)
         followed = fires.follow(station, day, d1, evidence, burned)
         scene = describe_day(evidence, site, config, None if step.scars is None else burned)
         hotspots = hotspot_rows(evidence.hotspots, site)
@@ -84,7 +87,7 @@ def advance_day(station: Station, day: days.Day, evidence: Evidence) -> Advanced
         summary=summary,
         classes=evidence.classes,
         hotspots=hotspots,
-        picture=_picture(station, day, evidence),
+        picture=colouring.result() if colouring else _kept_picture(station, day),
         scars=scars.day_of_year_raster(step.scars, day.season, site.grid.shape),
         fires=followed.fires,
         fronts=followed.fronts,
@@ -93,13 +96,17 @@ def advance_day(station: Station, day: days.Day, evidence: Evidence) -> Advanced
         zone=site.zone,
     )
 
-    skies = [ledger.layers(scene.owner)["sky"] for scene in passes if scene.coverage]
-    rows = sha256(msgspec.json.encode(hotspots))  # a geostationary day has very many
-    news = digest([rows, skies, [layers.get(name) for name in ("scars", "fires")]])
+    rows = sha256(b"".join(_encoded(hotspots)))
+    news = digest([rows, evidence.skies, [layers.get(name) for name in ("scars", "fires")]])
     whole = digest([news, summary, followed.static_sources])
     if followed.renamed:
         summary.renamed_fires = followed.renamed
-    return Advanced(day, layers, view, whole, news, _acquired(station, evidence, passes))
+    return Advanced(day, layers, view, whole, news, _acquired(station, evidence))
+
+
+@resumed
+def _encoded(hotspots: Sequence[HotspotRow]) -> list[bytes]:
+    return [compact_json(structs.astuple(spot)) for spot in hotspots]
 
 
 def _follows_simulated(station: Station, earlier: days.Day | None) -> bool:
@@ -118,18 +125,16 @@ def _shift(shift: scars.Shift, notes: list[str]) -> Shift | None:
     return Shift(round(shift[0], 2), round(shift[1], 2), round(size, 2))
 
 
-def _picture(station: Station, day: days.Day, evidence: Evidence) -> Bytes | None:
+def _kept_picture(station: Station, day: days.Day) -> Bytes | None:
     """A sealed day has given up its look, so it keeps the picture that it was published with."""
-    if evidence.look:
-        return palette.false_colour(evidence.look.ndvi, evidence.look.brightness)
     product = products.find(station.ledger, "daily", str(day.day)) if day.sealed else None
     image = station.ledger.read_layer(product.owner, "image.tif") if product else None
     return read_cog(image) if image else None
 
 
-def _acquired(station: Station, evidence: Evidence, passes: list[inputs.Pass]) -> float:
+def _acquired(station: Station, evidence: Evidence) -> float:
     """The day's latest observation, from which the delivery deadline runs."""
-    times = [scene.acquired for scene in passes]
-    if timed := [spot.time for spot in evidence.hotspots if "T" in spot.time]:
-        times.append(datetime.fromisoformat(max(timed)).timestamp())
+    times = [] if evidence.last_pass is None else [evidence.last_pass]
+    if timed := next((spot.time for spot in reversed(evidence.hotspots) if "T" in spot.time), ""):
+        times.append(datetime.fromisoformat(timed).timestamp())
     return max(times or [entry.received for entry in inputs.tables(station.ledger, evidence.day)])

@@ -20,7 +20,7 @@ def commit_day(station: Station, result: Advanced) -> None:
     files, summary = {}, result.view.summary
     if revision:
         summary.revision = revision
-        files = ledger.blobs.put_all(day_files(result.view))
+        files = ledger.blobs.put_all(day_files(result.view), hold=True)
 
     with ledger.transaction():
         days.advanced(ledger, day, result.layers)

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..records.passes import PassFacts
 _LOOK = ("ndvi", "brightness", "sky", "tests")
 _MEMBERS = "passes"  # the other layers of a stored view are its tiles, named like "512,1024"
 _TILE = 512
+_NO_TESTS = np.zeros((0, 0), np.uint8)
 Part = tuple[slice, slice]
 
 
@@ -24,8 +26,9 @@ Part = tuple[slice, slice]
 class StoredPass:
     facts: PassFacts
     layers: Mapping[str, str]
+    acquired: float = 0
 
-    @property
+    @cached_property
     def identity(self) -> str:
         """Changes whenever its pixels or their place do."""
         blobs = (self.layers.get(name, "")[:16] for name in _LOOK)
@@ -73,17 +76,21 @@ def join(
     shape: Shape,
     blobs: Blobs,
     stored: Mapping[str, str] | None = None,
+    *,
+    tests: bool = False,
 ) -> tuple[Joined | None, dict[str, str]]:
     """The view, and its layers for the next pass to add to. `stored` are the last ones, of no use
-    once a pass in them has changed; without them, or with a single pass, nothing is written."""
+    once a pass in them has changed; without them, or with a single pass, nothing is written.
+
+    Only with `tests` does the look keep those, which one method alone needs.
+    """
     if not passes:
         return None, {}
-    lit = any("ndvi" in scene.layers for scene in passes)
     if len(passes) == 1 and passes[0].facts.window is None:  # a mosaic needs no copy
-        look = Look(*blobs.arrays(passes[0].layers, *_LOOK)) if lit else None
-        return Joined(look.sky if look else blobs.array(passes[0].layers["sky"]), look), {}
+        return _of_mosaic(passes[0].layers, blobs, tests=tests), {}
 
-    joined, tiles = Joined(np.full(shape, MISSING), Look.unseen(shape) if lit else None), {}
+    lit, tiles, layers = any("ndvi" in scene.layers for scene in passes), {}, {}
+    joined = Joined(np.full(shape, MISSING), Look.unseen(shape) if lit else None)
     by_identity = {scene.identity: scene for scene in passes}
     members = set(decode_json(blobs.get(stored[_MEMBERS]))) if stored else set()
     if stored and members <= by_identity.keys():
@@ -93,12 +100,21 @@ def join(
         list(pool.map(lambda name: joined.restore(name, blobs.array(tiles[name])), tiles))
         for scene in new:
             joined.add(scene, blobs)
-        if stored is None or len(passes) == 1:
-            return joined, {}
-        touched = sorted({name for scene in new for name in _tiles(scene.facts.slices, shape)})
-        encoded = pool.map(lambda name: encode_array(joined.tile(name), noisy=True), touched)
-        tiles |= zip(touched, map(blobs.put, encoded), strict=True)
-    return joined, tiles | {_MEMBERS: blobs.put(encode_json(sorted(by_identity)))}
+        if stored is not None and len(passes) > 1:
+            touched = sorted({name for scene in new for name in _tiles(scene.facts.slices, shape)})
+            encoded = pool.map(lambda name: encode_array(joined.tile(name), noisy=True), touched)
+            listing = {_MEMBERS: encode_json(sorted(by_identity))}
+            layers = tiles | blobs.put_all(dict(zip(touched, encoded, strict=True)) | listing)
+    if joined.look and not tests:
+        joined.look = replace(joined.look, tests=_NO_TESTS)
+    return joined, layers
+
+
+def _of_mosaic(layers: Mapping[str, str], blobs: Blobs, *, tests: bool) -> Joined:
+    if "ndvi" not in layers:
+        return Joined(blobs.array(layers["sky"]), None)
+    ndvi, brightness, sky, *more = blobs.arrays(layers, *(_LOOK if tests else _LOOK[:-1]))
+    return Joined(sky, Look(ndvi, brightness, sky, more[0] if tests else _NO_TESTS))
 
 
 def _tiles(window: Part, shape: Shape) -> Iterable[str]:

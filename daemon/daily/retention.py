@@ -9,7 +9,6 @@ import structlog
 
 from ...algorithms.vegetation import NO_NDVI
 from ...state import cleanup, days, inputs, outbox, seasons
-from ...state.codec import encode_array
 from ..config.calendar import composite_start
 from ..station import Station
 from ..station.layers import keep_greenest
@@ -40,7 +39,8 @@ def _fold(station: Station, day: date, passes: list[inputs.Pass]) -> None:
     best = ledger.blobs.array(stored) if stored else np.full(shape, NO_NDVI, np.int16)
     for scene in passes:
         keep_greenest(best, ledger, scene)
-    blob = ledger.blobs.put(encode_array(best))
+    unfinished = composite_start(days.last_sealed(ledger, known.season) + timedelta(1)) == start
+    blob = ledger.blobs.put_array(best, noisy=unfinished)  # tomorrow it will be written again
     with ledger.transaction():
         seasons.set_composite(ledger, known.season, start, blob)
         for scene in passes:

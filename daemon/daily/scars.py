@@ -14,11 +14,11 @@ from ...algorithms.memory import Memory
 from ...algorithms.registration import packed_shift
 from ...algorithms.vegetation import NO_NDVI, pack_ndvi, unpack_ndvi
 from ...state.blobs import Blobs
-from ...state.codec import decode_json, encode_json, encode_layer
+from ...state.codec import decode_json, encode_json
 from ..config.calendar import days_in_year
 from ..records.evidence import Evidence
 from ..station import Station
-from ..station.layers import SCAR, Scars, stored_scars
+from ..station.layers import SCAR, Scars, put_layer, stored_scars
 
 MEMORY = "memory/"  # layers that only the next step and a rewind need
 Shift = tuple[float, float] | None
@@ -38,7 +38,7 @@ class Step:
         """All of its layers. Each array is let go as soon as it is written."""
         layers = dict(self.kept)
         for name in list(self.unsaved):
-            layers[name] = blobs.put(encode_layer(name, self.unsaved.pop(name)))
+            layers[name] = put_layer(blobs, name, self.unsaved.pop(name))
         return layers
 
 

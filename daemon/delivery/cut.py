@@ -15,6 +15,7 @@ from ..products import formats
 from ..products.cog import Raster, read_cog
 from ..products.day_files import day_files
 from ..products.day_summary import statement, with_fires
+from ..products.geopackage import read_geopackage
 from ..products.season_files import PERIMETERS, season_files, season_statement
 from ..products.statistics import coverage
 from ..products.views import DayView, SeasonView
@@ -111,7 +112,7 @@ class RegionCut:
 
     def season(self, files: Files) -> tuple[Files, str]:
         burned = self._raster(files["burned.tif"], NOT_OBSERVED)
-        burns = self._touching(formats.read_geopackage(files["burns.gpkg"], Burn))
+        burns = self._touching(read_geopackage(files["burns.gpkg"], Burn))
         summary = self._summary(files, SeasonSummary)
         area = summary.burned_area_ha and self._area(burned == 1)
         no_data = round(float(np.mean(burned[self._inside] == NOT_OBSERVED)), 4)

@@ -3,15 +3,17 @@
 import math
 from collections.abc import Collection
 from datetime import datetime, timedelta
+from functools import partial
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
-from ...algorithms.arrays import Pixels
+from ...algorithms.arrays import Mask, Pixels
 from ..geo.grid import Floats, Grid, earth_centred_km
 from ..geo.polygons import Shapes, outline
 from ..records.fires import TrackedFire
+from ..records.resuming import Recent
 from ..station.site import Site
 from . import perimeter, places, shape
 from .sightings import Rows, Sightings, groups
@@ -19,6 +21,7 @@ from .state import FireState
 
 _FRONT_HOURS = 12
 _SLIVER_KM = 0.05  # in mean width
+_drawn: Recent[tuple[Geometry, Mask]] = Recent()  # a granule changes few of its day's fires
 
 
 def redraw(
@@ -36,22 +39,17 @@ def redraw(
     }
     indices, none = sorted(changed), np.zeros(0, np.int64)
     planes = _planes(np.array([held[i][held[i].size // 2] for i in indices], np.int64), grid)
-    element, outlines = shape.disc(grid, closing_km), []
+    jobs = []
     for index, plane in zip(indices, planes, strict=True):
-        at, parts = own.get(index, none), []
-        if not state.places["cell"][at].all():
-            needed[at] = False
-            at = at[~places.superseded(state.places[at], _on(plane, state.places[at]), day)]
-            body, needed[at] = perimeter.enclose(
-                state.places[at], _on(plane, state.places[at]), closing_km
-            )
-            parts.append(_moved(body, np.linalg.inv(plane)))
-        cells = state.places[at][state.places["cell"][at]]
-        pixels = cells["row"].astype(np.int64) * grid.width + cells["column"].astype(np.int64)
-        if (pixels := np.union1d(pixels, scars.get(index, none))).size or not parts:
-            pixels = pixels if pixels.size else held[index]
-            parts.append(outline(shape.closed(pixels, grid, element), grid.width))
-        outlines.append(parts[0] if len(parts) == 1 else shapely.union_all(parts))
+        seen = state.places[own.get(index, none)]
+        seen["owner"] = 0  # a fire's position in the list can change between revisions
+        inputs = seen, scars.get(index, none), held[index], plane
+        key = grid, closing_km, day, *(values.tobytes() for values in inputs)
+        jobs.append((key, partial(_draw, *inputs, day, grid, closing_km)))
+    outlines = []
+    for index, (drawn, used) in zip(indices, _drawn.each(jobs), strict=True):
+        outlines.append(drawn)
+        needed[own.get(index, none)] = used
     state.places, outlines = state.places[needed], _short_of_the_limb(outlines, grid)
 
     for index, drawn, area, centre in zip(
@@ -66,6 +64,24 @@ def redraw(
         fire.outline = stored
         fire.longitude, fire.latitude = (round(d, 4) for d in shape.lonlat_of(centre))
         fire.region = site.regions.commonest(held[index])
+
+
+def _draw(
+    seen: Rows, scars: Pixels, held: Pixels, plane: Floats, day: int, grid: Grid, closing_km: float
+) -> tuple[Geometry, Mask]:
+    """A fire's outline, and which of the places where it was `seen` are needed to draw it again."""
+    needed, parts = np.ones(seen.size, bool), []
+    if not seen["cell"].all():
+        standing = ~places.superseded(seen, _on(plane, seen), day)
+        seen, needed = seen[standing], np.zeros(seen.size, bool)
+        body, needed[standing] = perimeter.enclose(seen, _on(plane, seen), closing_km)
+        parts.append(_moved(body, np.linalg.inv(plane).astype(float)))
+    cells = seen[seen["cell"]]
+    pixels = cells["row"].astype(np.int64) * grid.width + cells["column"].astype(np.int64)
+    if (pixels := np.union1d(pixels, scars)).size or not parts:
+        closed = shape.closed(pixels if pixels.size else held, grid, shape.disc(grid, closing_km))
+        parts.append(outline(closed, grid.width))
+    return parts[0] if len(parts) == 1 else shapely.union_all(parts), needed
 
 
 def draw_fronts(fires: list[TrackedFire], sightings: Sightings, grid: Grid) -> None:

@@ -1,6 +1,7 @@
 """A fire's id and direction, and the closing of its cells."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from scipy import ndimage
@@ -24,6 +25,7 @@ def fire_id(season: int, longitude: float, latitude: float, taken: set[str]) -> 
     return next(candidate for candidate in candidates if candidate not in taken)
 
 
+@lru_cache(maxsize=1)
 def disc(grid: Grid, km: float) -> Mask:
     down, across = (max(km / side, 1e-6) for side in grid.pixel_km)
     y, x = np.ogrid[-round(down) : round(down) + 1, -round(across) : round(across) + 1]

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from operator import attrgetter
 from typing import Self
 
 import numpy as np
@@ -11,7 +13,8 @@ from scipy import spatial
 from ...algorithms.arrays import Mask, Pixels
 from ..geo.grid import Floats, earth_centred_km
 from ..geo.water import is_water
-from ..records.hotspots import Hotspot, positions
+from ..records.hotspots import Hotspot, column_of, positions
+from ..records.resuming import resumed
 from ..station.site import Site
 
 Rows = NDArray[np.void]
@@ -54,30 +57,46 @@ class Sightings:
 
     @classmethod
     def of(cls, hotspots: Sequence[Hotspot], site: Site, *, simulated: bool = False) -> Self:
-        grid, rows = site.grid, np.zeros(len(hotspots), SIGHTING)
-        scenes = sorted({(spot.time, spot.satellite) for spot in hotspots})
-        numbers = {scene: number for number, scene in enumerate(scenes)}
-        rows["scene"] = [numbers[spot.time, spot.satellite] for spot in hotspots]
-        rows["longitude"], rows["latitude"] = place = positions(hotspots)
-        rows["column"], rows["row"] = grid.from_lonlat(*place)
-        rows["pixel"] = np.floor(rows["row"]) * grid.width + np.floor(rows["column"])
-        rows["night"] = [spot.daynight == "N" for spot in hotspots]
-        scan, track, side, rows["frp"] = (
-            np.array([getattr(spot, name) for spot in hotspots], float)
-            for name in ("scan", "track", "side_km", "frp")
-        )
-        off_centre = np.hypot(rows["column"] % 1 - 0.5, rows["row"] % 1 - 0.5)
-        rows["cell"] = (side == 0) & (off_centre < 0.02)
-        nominal = np.where(side > 0, side, np.where(rows["cell"], max(grid.ground_km), 1))
-        measured = np.sqrt(scan * track)  # some tables give these in other units
-        rows["km"] = np.where(np.abs(measured / nominal - 2.25) < 1.75, measured, nominal)
-        faintest = np.clip(_FAINTEST_MW_PER_KM2 * rows["km"] ** 2, _FAINTEST_MW, 40)
-        rows["mw"] = np.where(np.isnan(rows["frp"]), faintest, rows["frp"])
-        _weigh(rows, hotspots, site, simulated)
-        rows["twin"] = twins = _twins(rows)
-        for name in ("frp", "mw"):
-            rows[name][twins] *= 0
+        rows, (scenes, numbers) = _resumed_rows(hotspots, site, simulated), _scenes(hotspots)
+        rows["scene"] = numbers
         return cls(rows, scenes)
+
+
+def sighting_rows(hotspots: Sequence[Hotspot], site: Site, simulated: bool = False) -> Rows:
+    grid, rows = site.grid, np.zeros(len(hotspots), SIGHTING)
+    rows["scene"] = _scenes(hotspots)[1]
+    rows["longitude"], rows["latitude"] = place = positions(hotspots)
+    rows["column"], rows["row"] = grid.from_lonlat(*place)
+    rows["pixel"] = np.floor(rows["row"]) * grid.width + np.floor(rows["column"])
+    rows["night"] = [spot.daynight == "N" for spot in hotspots]
+    scan, track, side, rows["frp"] = (
+        column_of(hotspots, name) for name in ("scan", "track", "side_km", "frp")
+    )
+    off_centre = np.hypot(rows["column"] % 1 - 0.5, rows["row"] % 1 - 0.5)
+    rows["cell"] = (side == 0) & (off_centre < 0.02)
+    nominal = np.where(side > 0, side, np.where(rows["cell"], max(grid.ground_km), 1))
+    measured = np.sqrt(scan * track)  # some tables give these in other units
+    rows["km"] = np.where(np.abs(measured / nominal - 2.25) < 1.75, measured, nominal)
+    faintest = np.clip(_FAINTEST_MW_PER_KM2 * rows["km"] ** 2, _FAINTEST_MW, 40)
+    rows["mw"] = np.where(np.isnan(rows["frp"]), faintest, rows["frp"])
+    _weigh(rows, hotspots, site, simulated)
+    rows["twin"] = twins = _twins(rows)
+    for name in ("frp", "mw"):
+        rows[name][twins] *= 0
+    return rows
+
+
+_resumed_rows = resumed(sighting_rows)
+
+
+def _scenes(hotspots: Sequence[Hotspot]) -> tuple[list[tuple[str, str]], Pixels]:
+    """The scenes, and each hotspot's position among them."""
+    runs = [
+        (key, len(list(run))) for key, run in groupby(hotspots, attrgetter("time", "satellite"))
+    ]
+    numbers = {scene: number for number, scene in enumerate(sorted(dict(runs)))}
+    own, lengths = np.array([(numbers[key], size) for key, size in runs], np.int64).reshape(-1, 2).T
+    return list(numbers), own.repeat(lengths)
 
 
 def points_of(rows: Rows) -> Floats:

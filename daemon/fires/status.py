@@ -39,7 +39,7 @@ def judge(
         np.bincount(owners[which], minlength=len(fires)).tolist()
         for which in (slice(None), classes == CLOUD, classes == NOT_OBSERVED)
     )
-    latest = max((spot.time for spot in evidence.hotspots), default="")
+    latest = evidence.hotspots[-1].time if evidence.hotspots else ""
     for i, fire in enumerate(fires):
         if fire.absorbed:
             continue

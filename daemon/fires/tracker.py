@@ -1,7 +1,6 @@
 """Follow fires from one day to the next. The result depends only on the days, in date order."""
 
 from functools import partial
-from itertools import compress
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from ..station.overrule import Overrule
 from ..station.site import Site
 from . import drawing, places, rating, sources, status
 from .linking import Linker
-from .sightings import Rows, Sightings, groups
+from .sightings import Rows, Sightings, groups, sighting_rows
 from .state import FireState
 
 _WIDEST_PLANT_HA = 300
@@ -47,8 +46,9 @@ def track(
         (state.wild, ~is_static, scars),
         (state.static, is_static, scars[:0]),
     ):
-        spots = list(compress(evidence.hotspots, own))
-        hot = evidence.fire_pixels if own.all() else footprints(spots, grid)
+        hot = evidence.fire_pixels
+        if not own.all():
+            hot = footprints([evidence.hotspots[i] for i in np.flatnonzero(own).tolist()], grid)
         changed |= linker.claim(ground, hot, burned)
         rows["owner"][own] = ground.owners_of(rows["pixel"][own])
     for index in np.unique(state.static.owners).tolist():
@@ -89,7 +89,7 @@ def _sort_out_static(
     state: FireState, rows: Rows, evidence: Evidence, site: Site, overrule: Overrule
 ) -> Mask:
     """Learn from the day, and say which of its sightings static sources account for."""
-    marked = Sightings.of(evidence.marked_static, site).rows
+    marked = sighting_rows(evidence.marked_static, site)
     needed = partial(_days_needed, state, site.grid)
     lesson = sources.learn(state.sources, rows, marked, evidence.day.toordinal(), needed)
     state.sources, rows["earlier_days"] = lesson.sources, lesson.earlier_days

@@ -142,7 +142,9 @@ class Grid:
 
     def pixels_at(self, longitude: Numbers, latitude: Numbers) -> Pixels:
         """The pixel under each point, or -1 off the grid."""
-        columns, rows = self.from_lonlat(longitude, latitude)
+        return self.pixels_in(*self.from_lonlat(longitude, latitude))
+
+    def pixels_in(self, columns: Floats, rows: Floats) -> Pixels:
         inside = (columns >= 0) & (columns < self.width) & (rows >= 0) & (rows < self.height)
         return np.where(inside, np.floor(rows) * self.width + np.floor(columns), -1).astype(
             np.int64

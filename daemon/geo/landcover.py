@@ -12,6 +12,7 @@ from rasterio.vrt import WarpedVRT
 from rasterio.windows import Window
 
 from ...algorithms.arrays import Bytes, Mask
+from ...algorithms.colouring import looked_up
 from ..config.station import StationSettings
 from ..errors import ConfigError, InputError
 from ..text import listed
@@ -32,10 +33,15 @@ class LandCover:
     classes: Bytes
     codes: tuple[int | None, ...]
     names: tuple[str, ...]
-    burnable: Mask
+    burns: tuple[bool, ...]
     is_water: tuple[bool, ...]
     source: dict[str, object] | None
     notes: tuple[str, ...] = ()
+
+    @property
+    def burnable(self) -> Mask:
+        """Made anew each time, so that it takes no room while a scene is read."""
+        return looked_up(self.classes, np.array(self.burns, np.uint8)).view(bool)
 
     def water(self, classes: Bytes) -> Mask:
         return np.asarray(np.array(self.is_water)[classes])
@@ -69,7 +75,7 @@ def land_cover(station: StationSettings, grid: Grid, *, must_overlap: bool = Tru
 
 def _all_unknown(grid: Grid) -> LandCover:
     classes = np.zeros(grid.shape, np.uint8)
-    return LandCover(classes, (None,), ("Unknown",), np.ones(grid.shape, bool), (False,), None)
+    return LandCover(classes, (None,), ("Unknown",), (True,), (False,), None)
 
 
 def _load(
@@ -111,7 +117,7 @@ def _load(
         classes=classes,
         codes=tuple(None if code == _UNKNOWN else code for code in present),
         names=tuple("Unknown" if c in unknown else names.get(c, f"Class {c}") for c in present),
-        burnable=burns[classes],
+        burns=tuple(burns.tolist()),
         is_water=tuple(is_water.tolist()),
         source=source if legend is IGBP else source | {"legend": legend.title},
         notes=(doubt,) * doubtful,

@@ -58,8 +58,10 @@ def is_simulated(tags: Mapping[str, str]) -> bool:
 
 
 def envi_header(path: Path) -> Path | None:
-    beside = (path.with_suffix(".hdr"), path.with_name(f"{path.name}.hdr"))
-    return next((header for header in beside if header != path and header.is_file()), None)
+    """As text, since it is asked of every file at every scan."""
+    beside = (f"{str(path).removesuffix(path.suffix)}.hdr", f"{path}.hdr")
+    found = (name for name in beside if name != str(path) and os.access(name, os.F_OK))
+    return next(filter(Path.is_file, map(Path, found)), None)
 
 
 def driver_of(path: Path) -> str | None:

@@ -1,7 +1,6 @@
 """Find the fires in a scene, on its own pixels, since any resampling could lose one."""
 
 from dataclasses import dataclass, replace
-from functools import cache
 from itertools import compress
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from ...algorithms.arrays import Mask, Pixels, Scene
 from ...algorithms.contextual import igbp
 from ...algorithms.fixed_threshold import Detection, cfda
+from ...algorithms.pixels import row_maxima
 from ...algorithms.power import measure
 from ...algorithms.radiometry import Radiometer, View
 from ...algorithms.robust_detection import find, overwhelmed, survey_of
@@ -46,15 +46,17 @@ def detect(reading: Reading, source: Source, config: Config, grid: Grid) -> Foun
     """`grid` is the station's."""
     scene, algorithm = reading.scene, config.detection.algorithm
     ground = ground_under(reading.geometry, config.station, grid)
-    survey = cache(lambda: _plausible(_survey(reading, ground, config), source))  # only if needed
+    survey: Survey | None = None
+    if algorithm == "robust" or _may_fold(reading):
+        survey = _plausible(_survey(reading, ground, config), source)
     published: Detection | None = None
-    if algorithm == "robust":
-        found = find(survey())
+    if survey and algorithm == "robust":
+        found = find(survey)
         pixels, unjudged, robust_funnel = found.pixels, found.unjudged, list(found.funnel)
         if reading.sunlit is None:
             published = cfda(scene, ground.burnable(), config.rules.cfda)
     else:
-        broken = overwhelmed(survey()) if _may_fold(reading) else np.empty(0, np.int64)
+        broken = overwhelmed(survey) if survey else np.empty(0, np.int64)
         readable = _without_folds(scene, broken, config.rules.igbp.hot_t34)
         if algorithm == "cfda":
             published = cfda(readable, ground.burnable(), config.rules.cfda)
@@ -71,7 +73,10 @@ def detect(reading: Reading, source: Source, config: Config, grid: Grid) -> Foun
             f"{_MOST_HOTSPOTS:,} and than any real day. Check the calibration of T3"
         )
     pixels = pixels[reading.geometry.once(pixels, scene.t3.ravel()[pixels])]
-    hotspots = _hotspots(pixels, survey(), reading, source, algorithm, grid) if pixels.size else []
+    hotspots = []
+    if pixels.size:
+        survey = survey or _plausible(_survey(reading, ground, config, pixels), source)
+        hotspots = _hotspots(pixels, survey, reading, source, algorithm, grid)
     if config.station.landcover is None and reading.water is None and not source.simulated:
         _doubt_on_water(hotspots)
     if published and algorithm != "igbp":
@@ -102,7 +107,7 @@ def _plausible(survey: Survey, source: Source) -> Survey:
 def _may_fold(reading: Reading) -> bool:
     if reading.mir:
         return reading.mir.folds
-    return bool(np.fmax.reduce(reading.scene.t3, axis=None) > _HOTTEST_GROUND)
+    return bool(row_maxima(reading.scene.t3).max() > _HOTTEST_GROUND)
 
 
 def _without_folds(scene: Scene, broken: Pixels, least_t34: float) -> Scene:
@@ -110,12 +115,12 @@ def _without_folds(scene: Scene, broken: Pixels, least_t34: float) -> Scene:
     folded = broken[scene.t3.ravel()[broken] - scene.t4.ravel()[broken] <= least_t34]
     if not folded.size:
         return scene
-    t3 = scene.t3.copy()
+    t3 = np.array(scene.t3)
     t3.ravel()[folded] = np.nan
     return Scene(scene.r1, scene.r2, t3, scene.t4, scene.t5)
 
 
-def _survey(reading: Reading, ground: Ground, config: Config) -> Survey:
+def _survey(reading: Reading, ground: Ground, config: Config, near: Pixels | None = None) -> Survey:
     mir, angles = reading.mir, reading.angles
     radiometer = Radiometer(wavelength=mir.micrometres, saturation=mir.saturation) if mir else None
     view = View(
@@ -127,7 +132,8 @@ def _survey(reading: Reading, ground: Ground, config: Config) -> Survey:
     rules = config.rules.robust
     if reading.lone_reflectance:
         rules = replace(rules, day_excess=rules.day_excess * _ONE_CHANNEL_CAUTION)
-    return survey_of(_with_reflectance(reading), _water(reading, ground), rules, radiometer, view)
+    scene, water = _with_reflectance(reading), _water(reading, ground)
+    return survey_of(scene, water, rules, radiometer, view, near)
 
 
 def _water(reading: Reading, ground: Ground) -> Mask | None:

@@ -11,7 +11,9 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from io import BufferedRWPair
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
 
 from ..errors import InputError, ScarwatchError
 from ..heap import map_large_blocks, return_free_memory
@@ -45,7 +47,7 @@ class ReaderProcess:
                 try:
                     connection = self._connection()
                     _send(connection, (seconds, function, args))
-                    outcome = pickle.load(connection)
+                    outcome = _receive(connection)
                     break
                 except (EOFError, ConnectionError, pickle.UnpicklingError):
                     code = self.stop()
@@ -103,9 +105,22 @@ def isolated(config: "Config", what: object, function: Callable[..., R], *args: 
 
 
 def _send(connection: BufferedRWPair, value: object) -> None:
-    """Straight to the stream: `multiprocessing` would copy a scene's layers three times over."""
-    pickle.dump(value, connection, pickle.HIGHEST_PROTOCOL)
+    """Arrays go straight to the stream: `multiprocessing` would copy them three times over."""
+    buffers: list[pickle.PickleBuffer] = []
+    head = pickle.dumps(value, pickle.HIGHEST_PROTOCOL, buffer_callback=buffers.append)
+    contents = [buffer.raw() for buffer in buffers]
+    pickle.dump((head, list(map(len, contents))), connection)
+    for content in contents:
+        connection.write(content)
     connection.flush()
+
+
+def _receive(connection: BufferedRWPair) -> Any:
+    head, sizes = pickle.load(connection)
+    buffers = [np.empty(size, np.uint8).data for size in sizes]
+    if [connection.readinto(buffer) for buffer in buffers] != sizes:
+        raise EOFError
+    return pickle.loads(head, buffers=buffers)
 
 
 def _serve(connection: BufferedRWPair) -> None:
@@ -113,8 +128,9 @@ def _serve(connection: BufferedRWPair) -> None:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)
     map_large_blocks()
+    sys.modules["boto3"] = None  # type: ignore[assignment]  # else rasterio loads it, for nothing
     while True:
-        seconds, function, args = pickle.load(connection)
+        seconds, function, args = _receive(connection)
         signal.setitimer(signal.ITIMER_REAL, seconds)  # unhandled, so it ends a hang inside C too
         try:
             outcome = function(*args)

@@ -11,14 +11,16 @@ from numpy.typing import NDArray
 from ...algorithms.dynamic import spectral_tests
 from ...algorithms.look import greenness_and_brightness
 from ...algorithms.sky import CLOUD, MISSING, sky_mask
-from ...state.codec import encode_layer
+from ...state.blobs import Blobs
 from ..config import Config
 from ..errors import InputError
 from ..geo.grid import Grid
+from ..heap import return_free_memory
 from ..readers.imagery.scene import Reading, read_over
 from ..readers.imagery.sources import RawSource, Source
 from ..records.hotspots import encode_hotspots, positions
 from ..records.passes import PassFacts, Window
+from ..station.layers import put_layer
 from .detection import detect
 from .placing import mover
 
@@ -27,14 +29,26 @@ _NEED_NO_REFLECTANCE = ("robust",)
 
 @dataclass(frozen=True)
 class Observation:
-    """Encoded layers on the pass's window: the hotspots, the sky and, by day, a whole `Look`."""
+    """On the pass's window, the sky and, by day, a whole `Look`. The hotspots are encoded."""
 
     facts: PassFacts
-    layers: dict[str, bytes]
+    arrays: dict[str, NDArray[Any]]
+    hotspots: bytes
+
+    def store(self, blobs: Blobs) -> dict[str, str]:
+        """Its layers. The day that is worked out next need not read them back."""
+        names, arrays = sorted(self.arrays, key=lambda n: -self.arrays[n].nbytes), self.arrays
+        with ThreadPoolExecutor(3) as pool:  # one of them is often waiting for the disk
+            jobs = {name: pool.submit(put_layer, blobs, name, arrays[name]) for name in names}
+            hotspots = blobs.put(self.hotspots)
+        layers = {name: jobs[name].result() for name in arrays}
+        blobs.hold_arrays({blob: arrays[name] for name, blob in layers.items()})
+        return layers | {"hotspots": hotspots}
 
 
 def observe(source: Source, config: Config, grid: Grid) -> Observation:
     reading = read_over(source, config.input, grid)
+    return_free_memory()  # what decoding used, before the detectors add their own
     move = reading and mover(reading, grid)
     if not reading or not move:
         # A sensor's own view passes by as it will. A map was made for some place, and it is wrong.
@@ -64,11 +78,9 @@ def observe(source: Source, config: Config, grid: Grid) -> Observation:
         look["ndvi"], look["brightness"] = greenness_and_brightness(r1, r2)
         del r1, r2
     placed = move(look)
-    facts.window, facts.coverage, moved = placed.window, placed.coverage, placed.layers
-    with ThreadPoolExecutor(2) as pool:
-        layers = dict(zip(moved, pool.map(encode_layer, moved, moved.values()), strict=True))
-    layers["hotspots"] = encode_hotspots(list(compress(found.hotspots, inside)))
-    return Observation(facts, layers)
+    facts.window, facts.coverage = placed.window, placed.coverage
+    arrays = {name: np.ascontiguousarray(values) for name, values in placed.layers.items()}
+    return Observation(facts, arrays, encode_hotspots(list(compress(found.hotspots, inside))))
 
 
 def _blank_what_cannot_be_judged(reading: Reading, algorithm: str) -> list[str]:
@@ -107,5 +119,4 @@ def _facts(source: Source, config: Config) -> PassFacts:
 def _missed(source: Source, config: Config) -> Observation:
     facts = _facts(source, config)
     facts.window, facts.notes = Window(), [f"The pass of {facts.time} misses the grid."]
-    sky = encode_layer("sky", np.zeros((0, 0), np.uint8))
-    return Observation(facts, {"sky": sky, "hotspots": encode_hotspots([])})
+    return Observation(facts, {"sky": np.zeros((0, 0), np.uint8)}, encode_hotspots([]))

@@ -1,5 +1,6 @@
 """Put a scene's layers on the part of the station's grid that they cover."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -76,10 +77,11 @@ def reach(native: Grid, grid: Grid) -> Window:
 def trimmed(layers: Layers, window: Window, grid: Grid) -> Placed:
     """Layers on `window`, less their empty margins. A mosaic that fills half the grid stays whole,
     which spares every reader of it a copy."""
-    seen = layers["sky"] != MISSING
-    coverage = int(np.count_nonzero(seen)) / (grid.width * grid.height)
-    if seen.shape == grid.shape and (coverage >= 0.5 or not coverage):
+    sky = layers["sky"]
+    coverage = sum(int(np.count_nonzero(row != MISSING)) for row in sky) / math.prod(grid.shape)
+    if sky.shape == grid.shape and (coverage >= 0.5 or not coverage):
         return Placed(None, layers, round(coverage, 6))
+    seen = sky != MISSING
     if "ndvi" in layers:
         seen |= layers["ndvi"] != NO_NDVI
     if seen.any():

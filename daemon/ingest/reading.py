@@ -37,6 +37,7 @@ def read_and_detect(register: Register, source: Source, *, again: bool = False) 
     config, grid = station.config, grid_for(station, source)
     key = stored_key(station.ledger, source, config, grid)
     stored = None if again else inputs.find_pass(station.ledger, key)
+    station.ledger.blobs.hold_arrays({})  # the reader needs the room
     try:
         with ThreadPoolExecutor(1) as pool:
             files = pool.submit(list, map(named, source.used))

@@ -19,7 +19,7 @@ def store_scene(register: Register, read: ReadScene | None, *, again: bool = Fal
     if read is None or not register.unchanged(paths := read.source.paths):
         return
     station, ledger = register.station, register.station.ledger
-    blobs = ledger.blobs.put_all(read.observation.layers if read.observation else {}, hold=True)
+    blobs = read.observation.store(ledger.blobs) if read.observation else {}
     with ledger.transaction():
         station.keep_grid(read.grid)
         outcome = _store_pass(register, read, blobs, again)

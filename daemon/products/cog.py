@@ -4,25 +4,27 @@ The tiles are compressed here and GDAL writes the rest. Its own writer is slower
 a day, which docs/performance.md gives.
 """
 
-import io
 from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
 
 import numpy as np
+import simplejpeg
 from isal import isal_zlib
 from numpy.typing import NDArray
-from PIL import Image
 from rasterio.io import MemoryFile
 from rasterio.windows import Window
 
+from ...algorithms.colouring import halved
+from ...algorithms.pixels import pixels_where
 from ..geo.grid import Grid
 from .cog_layout import BLOCK, empty_cog, with_tiles
 
 Raster = NDArray[Any]
+_QUALITY = 75
 
 
-def overview_count(shape: tuple[int, int]) -> int:
+def overview_count(shape: tuple[int, ...]) -> int:
     return ((max(shape) - 1) // BLOCK).bit_length()
 
 
@@ -37,39 +39,52 @@ def cog(
     """One band without loss, or three as JPEG.
 
     GDAL's overviews would drop small fires, so they are made here: every other pixel, and then
-    each pixel that `precious` marks.
+    each pixel that `precious` marks. A picture's are means.
     """
-    bands = values.reshape(-1, *grid.shape)
-    rows, columns = np.divmod(np.flatnonzero(precious(values)) if precious else [], grid.width)
-    levels, step = [bands], 1
-    for _ in range(overview_count(grid.shape)):
-        step *= 2
-        levels.append(np.ascontiguousarray(levels[-1][:, ::2, ::2]))
-        if rows.size:
-            levels[-1][0, rows // step, columns // step] = values[rows, columns]
-
-    codec, compress = ("JPEG", _jpeg) if len(bands) == 3 else ("DEFLATE", _deflate)
-    empty = empty_cog([level.shape for level in levels], bands.dtype, grid, tags, nodata, codec)
+    if values.ndim == 3 and len(values) == 3:
+        codec, compress, levels = "JPEG", _jpeg, _picture_levels(np.moveaxis(values, 0, -1))
+    else:
+        codec, compress = "DEFLATE", _deflate
+        levels = _levels(values.reshape(grid.shape), precious)
+    shapes = [(level[0, 0].size, *level.shape[:2]) for level in levels]
+    empty = empty_cog(shapes, values.dtype, grid, tags, nodata, codec)
     return with_tiles(empty, [list(map(compress, _tiles(level))) for level in levels])
 
 
-def _tiles(bands: Raster) -> Iterator[Raster]:
-    for top in range(0, bands.shape[1], BLOCK):
-        for left in range(0, bands.shape[2], BLOCK):
-            tile = bands[:, top : top + BLOCK, left : left + BLOCK]
-            short = [(0, 0), *((0, BLOCK - side) for side in tile.shape[1:])]
-            # A black margin would bleed into a JPEG's last pixels.
-            yield np.pad(tile, short, "edge") if np.any(short) else np.ascontiguousarray(tile)
+def _levels(band: Raster, precious: Callable[[Raster], Raster] | None) -> list[Raster]:
+    rows, columns = np.divmod(pixels_where(band, precious) if precious else [], band.shape[1])
+    levels = [band]
+    for level in range(1, overview_count(band.shape) + 1):
+        levels.append(np.ascontiguousarray(levels[-1][::2, ::2]))
+        if rows.size:
+            levels[-1][rows >> level, columns >> level] = band[rows, columns]
+    return levels
+
+
+def _picture_levels(pixels: Raster) -> list[Raster]:
+    levels = [np.ascontiguousarray(pixels)]
+    for _ in range(overview_count(pixels.shape[:2])):
+        levels.append(halved(levels[-1]))
+    return levels
+
+
+def _tiles(level: Raster) -> Iterator[Raster]:
+    for top in range(0, level.shape[0], BLOCK):
+        for left in range(0, level.shape[1], BLOCK):
+            tile = level[top : top + BLOCK, left : left + BLOCK]
+            if tile.shape[:2] != (BLOCK, BLOCK):  # a black margin would bleed into a JPEG's edge
+                short = [(0, BLOCK - side) for side in tile.shape[:2]] + [(0, 0)] * (tile.ndim - 2)
+                tile = np.pad(tile, short, "edge")
+            yield tile
 
 
 def _jpeg(tile: Raster) -> bytes:
-    out = io.BytesIO()
-    picture = Image.merge("RGB", [Image.fromarray(band) for band in tile])
-    picture.save(out, "JPEG", quality=75, subsampling="4:2:0")
-    return out.getvalue()
+    """Unlike Pillow, it lets other threads run meanwhile."""
+    return bytes(simplejpeg.encode_jpeg(tile, _QUALITY, "RGB", "420", fastdct=False))
 
 
 def _deflate(tile: Raster) -> bytes:
+    tile = np.ascontiguousarray(tile)
     return isal_zlib.compress(tile.data, 1) if tile.view(np.uint8).any() else _zeros(tile.nbytes)
 
 

@@ -2,18 +2,19 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
 import shapely
 
 from ..geo.towns import CREDIT
 from ..records.evidence import FIRE, NOT_OBSERVED
 from ..records.fires import CONFIRMED, LIKELY, OUT, Feature, Fire
-from ..records.hotspots import HotspotRow, positions
-from ..records.plain import plain
+from ..records.hotspots import HotspotRow
+from ..records.resuming import worth_keeping
 from ..records.summaries import DaySummary, SceneSummary
 from . import formats, stac
 from .bulletin import bulletin_files
 from .cog import cog
+from .geopackage import VectorLayer, as_geopackage, with_points
+from .hotspot_lists import Listed, csv_header, listed
 from .kml import as_kmz
 from .maps import MapContent, draw_map
 from .provenance import as_tags, provenance, title
@@ -27,7 +28,7 @@ def day_files(view: DayView[SceneSummary]) -> dict[str, bytes]:
     """The files by name, with the summary last."""
     summary, grid, tags = view.summary, view.grid, as_tags(view.summary)
     jobs = {}
-    with ThreadPoolExecutor(2) as pool:  # tiles are compressed while the rest is written
+    with ThreadPoolExecutor(2) as pool:  # it compresses while Python does the rest
         if view.scars is not None:
             if view.picture is not None:
                 jobs["image.tif"] = pool.submit(cog, view.picture, grid, tags)
@@ -35,7 +36,11 @@ def day_files(view: DayView[SceneSummary]) -> dict[str, bytes]:
         jobs["hotspots.tif"] = pool.submit(
             cog, view.classes, grid, tags, nodata=NOT_OBSERVED, precious=lambda v: v == FIRE
         )
-        files = {"map.png": draw_map(_map_content(view))} | _vector_files(view)
+        spots = listed(view.hotspots, summary.simulated)
+        if isinstance(summary, DaySummary):
+            about = title(summary), summary.statement
+            jobs["fires.kmz"] = pool.submit(as_kmz, *about, view.fires, [s.kml for s in spots])
+        files = {"map.png": draw_map(_map_content(view))} | _vector_files(view, spots)
     files = {name: job.result() for name, job in jobs.items()} | files | statistics_files(summary)
     last = {"summary.json": formats.as_json(summary)}
     if isinstance(summary, DaySummary):
@@ -43,28 +48,27 @@ def day_files(view: DayView[SceneSummary]) -> dict[str, bytes]:
     return files | last
 
 
-def _vector_files(view: DayView[SceneSummary]) -> dict[str, bytes]:
-    summary, about, columns = view.summary, provenance(view.summary), HotspotRow.__struct_fields__
-    places = shapely.points(np.column_stack(positions(view.hotspots)))
-    hotspots = list(map(Feature, view.hotspots, places))
+def _vector_files(view: DayView[SceneSummary], spots: list[Listed]) -> dict[str, bytes]:
+    summary, about = view.summary, provenance(view.summary)
     files = {
-        "hotspots.csv": formats.as_csv(columns, plain(view.hotspots), summary.simulated, "region"),
-        "hotspots.geojson": formats.as_geojson(hotspots, about),
+        "hotspots.csv": b"".join([csv_header(summary.simulated), *[spot.csv for spot in spots]]),
+        "hotspots.geojson": formats.feature_collection([spot.geojson for spot in spots], about),
     }
     if not isinstance(summary, DaySummary):
         return files
     layers = {
-        "fires": formats.VectorLayer("MultiPolygon", Fire, view.fires, _LEADING.split()),
-        "hotspots": formats.VectorLayer("Point", HotspotRow, hotspots),
+        "fires": VectorLayer("MultiPolygon", Fire, view.fires, _LEADING.split()),
+        "hotspots": VectorLayer("Point", HotspotRow, []),
     }
+    package = as_geopackage(layers, as_tags(summary))
+    points = [spot.geopackage for spot in spots]
     sources = [Feature(s, shapely.Point(s.longitude, s.latitude)) for s in view.static_sources]
     credit = CREDIT if view.fires and not view.places else ""
     return files | {
         "fires.geojson": formats.as_geojson(view.fires, about | {"grid": view.grid.to_json()}),
         "fronts.geojson": formats.as_geojson(view.fronts, about),
         "static_sources.geojson": formats.as_geojson(sources, about),
-        "fires.gpkg": formats.as_geopackage(layers, as_tags(summary)),
-        "fires.kmz": as_kmz(title(summary), summary.statement, view.fires, view.hotspots),
+        "fires.gpkg": with_points(package, "hotspots", points, keep=worth_keeping(view.hotspots)),
         **bulletin_files(summary, view.fires, view.zone, credit),
     }
 

@@ -11,12 +11,14 @@ from ...algorithms.contextual import IGBP_TESTS
 from ...algorithms.fixed_threshold import CFDA_TESTS
 from ...algorithms.robust_detection import ROBUST_TESTS
 from ..config import Config
+from ..geo.grid import Grid
 from ..products.views import SOFTWARE
 from ..records.evidence import Evidence
 from ..records.fires import NEW, RATINGS, STATUSES, Feature, Fire
-from ..records.hotspots import positions
+from ..records.hotspots import Hotspot, positions
 from ..records.passes import PassSummary
 from ..records.plain import recast
+from ..records.resuming import resumed
 from ..records.summaries import DaySummary, SceneSummary
 from ..station.site import Site
 from .statistics import add_coverage, breakdown, coverage
@@ -25,10 +27,15 @@ _TEST_NAMES = {"cfda": CFDA_TESTS, "igbp": IGBP_TESTS, "robust": CFDA_TESTS}
 _FEWEST_IMPLAUSIBLE = 500  # pixels; one real fire can fill 1% of a small grid
 
 
+@resumed
+def _pixels_under(hotspots: Sequence[Hotspot], grid: Grid) -> Pixels:
+    return grid.pixels_at(*positions(hotspots))
+
+
 def describe_day(
     evidence: Evidence, site: Site, config: Config, scars: Pixels | None
 ) -> SceneSummary:
-    passes, under = evidence.passes, site.grid.pixels_at(*positions(evidence.hotspots))
+    passes, under = evidence.passes, _pixels_under(evidence.hotspots, site.grid)
     areas = {"hotspot_area_ha": evidence.fire_pixels, "scar_area_ha": scars}
     totals, by_region, by_class = breakdown(site, under, areas)
     if by_region:

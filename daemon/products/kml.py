@@ -7,6 +7,8 @@ kept out of descriptions, which a viewer reads as HTML.
 import io
 import zipfile
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from operator import attrgetter
 from xml.sax.saxutils import escape
 
 import numpy as np
@@ -20,6 +22,7 @@ _FIRE_KEYS = (
     *("rating", "reasons", "place", "near", "frp", "last_time"),
 )
 _HOTSPOT_KEYS = ("acq_date", "acq_time", "satellite", "frp", "confidence")
+_hotspot_values = attrgetter(*_HOTSPOT_KEYS)
 _COLOURS = {"active": "1e3cff", "other": "a0a0a0", "doubtful": "3cc8f0"}  # blue, green, red
 _STYLES = "".join(
     f'<Style id="{name}"><IconStyle><scale>0.5</scale></IconStyle>'
@@ -37,10 +40,22 @@ def _text(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def _data(record: Fire | HotspotRow, keys: Sequence[str]) -> str:
-    said = {key: escape(_text(getattr(record, key))) for key in keys}
-    values = (f'<Data name="{key}"><value>{text}</value></Data>' for key, text in said.items())
+@lru_cache(maxsize=1024, typed=True)
+def _datum(key: str, value: object) -> str:
+    return f'<Data name="{key}"><value>{escape(_text(value))}</value></Data>'
+
+
+def _data(fire: Fire) -> str:
+    values = (_datum(key, _text(getattr(fire, key))) for key in _FIRE_KEYS)
     return f"<ExtendedData>{''.join(values)}</ExtendedData>"
+
+
+def placemark(spot: HotspotRow) -> bytes:
+    values = "".join(map(_datum, _HOTSPOT_KEYS, _hotspot_values(spot)))
+    return (
+        f"<Placemark><styleUrl>#active</styleUrl><ExtendedData>{values}</ExtendedData><Point>"
+        f"<coordinates>{spot.longitude},{spot.latitude}</coordinates></Point></Placemark>"
+    ).encode()
 
 
 def _polygons(fires: Sequence[Feature[Fire]]) -> Iterator[str]:
@@ -60,9 +75,9 @@ def _polygons(fires: Sequence[Feature[Fire]]) -> Iterator[str]:
 
 
 def as_kmz(
-    title: str, about: str, fires: Sequence[Feature[Fire]], hotspots: Sequence[HotspotRow]
+    title: str, about: str, fires: Sequence[Feature[Fire]], hotspots: Sequence[bytes]
 ) -> bytes:
-    """Fires that are out are left out."""
+    """Fires that are out are left out. `hotspots` are `placemark`s."""
     fires = [fire for fire in fires if fire.properties.status != OUT]
     parts = [
         '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">',
@@ -75,16 +90,11 @@ def as_kmz(
         snippet = escape(", ".join(filter(None, (said.rating, said.place))))
         parts.append(
             f"<Placemark><name>{said.id}</name><Snippet>{snippet}</Snippet>"
-            f"<styleUrl>#{style}</styleUrl>{_data(said, _FIRE_KEYS)}{geometry}</Placemark>"
+            f"<styleUrl>#{style}</styleUrl>{_data(said)}{geometry}</Placemark>"
         )
     parts.append("</Folder><Folder><name>Hotspots</name>")
-    parts += [
-        f"<Placemark><styleUrl>#active</styleUrl>{_data(spot, _HOTSPOT_KEYS)}<Point><coordinates>"
-        f"{spot.longitude},{spot.latitude}</coordinates></Point></Placemark>"
-        for spot in hotspots
-    ]
-    parts.append("</Folder></Document></kml>\n")
+    document = b"\n".join([*map(str.encode, parts), *hotspots, b"</Folder></Document></kml>\n"])
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w") as archive:
-        archive.writestr(zipfile.ZipInfo("doc.kml"), "\n".join(parts), zipfile.ZIP_DEFLATED, 1)
+        archive.writestr(zipfile.ZipInfo("doc.kml"), document, zipfile.ZIP_DEFLATED, 1)
     return out.getvalue()

@@ -10,6 +10,7 @@ import shapely
 from PIL import Image
 
 from ...algorithms.arrays import Pixels
+from ...algorithms.pixels import pixels_where
 from ..geo.extent import Extent, extent_of
 from ..geo.grid import Floats, Grid
 from ..geo.polygons import Shapes
@@ -49,7 +50,8 @@ class Placed:
         for index in np.flatnonzero(spans > 180):  # cut in two at 180°
             fires[index] = shapely.buffer(shapely.make_valid(fires[index]), 1e-3)
         if content.has_imagery or not content.hotspots:
-            rows, columns = np.divmod(np.flatnonzero(content.classes == FIRE), grid.width)
+            burning = pixels_where(content.classes, lambda classes: classes == FIRE)
+            rows, columns = np.divmod(burning, grid.width)
             centres, halves = np.column_stack([columns, rows]) + 0.5, np.full(2, 0.5)
         else:
             centres = np.column_stack(grid.from_lonlat(*positions(content.hotspots)))

@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from ...algorithms.pixels import pixels_where
 from ..geo.grid import Floats, Grid
 from .cog import Raster
 from .marks import Size
@@ -80,7 +81,7 @@ class Window:
         if self.scales.min() < 1:
             (left, top), (across, down) = self.corner, self.span
             part = values[int(top) : int(top + down), int(left) : int(left + across)]
-            rows, columns = np.divmod(np.flatnonzero(part != 0), part.shape[1])
+            rows, columns = np.divmod(pixels_where(part, lambda v: v != 0), part.shape[1])
             at = rows * self.size[1] // part.shape[0], columns * self.size[0] // part.shape[1]
             small[at] = part[rows, columns]
         return small

@@ -6,6 +6,7 @@ from ..records.evidence import NOT_OBSERVED
 from ..records.fires import Burn
 from . import formats
 from .cog import cog
+from .geopackage import VectorLayer, as_geopackage
 from .maps import MapContent, draw_map
 from .provenance import as_tags, title
 from .statistics import statistics_files
@@ -45,12 +46,12 @@ def season_files(view: SeasonView, extra: dict[str, bytes]) -> dict[str, bytes]:
         simulated=summary.simulated,
         places=view.places,
     )
-    layers = {"burns": formats.VectorLayer("MultiPolygon", Burn, view.burns)}
+    layers = {"burns": VectorLayer("MultiPolygon", Burn, view.burns)}
     return {
         "burned.tif": cog(view.burned, grid, tags, nodata=NOT_OBSERVED, precious=lambda v: v == 1),
         "burn_date.tif": cog(view.dates, grid, tags, precious=lambda v: v > 0),
         "ndvi_loss.tif": cog(view.loss, grid, tags, precious=lambda v: v != 0),
-        "burns.gpkg": formats.as_geopackage(layers, tags),
+        "burns.gpkg": as_geopackage(layers, tags),
         "map.png": draw_map(content),
         **statistics_files(summary),
         **extra,

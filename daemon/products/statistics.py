@@ -13,6 +13,8 @@ from ..station.site import OUTSIDE, Site
 from .cog import Raster
 from .formats import as_csv
 
+_STRIP = 1 << 19  # pixels, which stay in the cache
+
 
 def breakdown(
     site: Site,
@@ -47,11 +49,15 @@ def breakdown(
 
 def statistics_files(summary: SceneSummary | SeasonSummary) -> dict[str, bytes]:
     tables = {"regions.csv": summary.regions, "landcover.csv": summary.landcover}
-    return {name: as_csv(list(t[0]), t, summary.simulated) for name, t in tables.items() if t}
+    return {name: as_csv(t, summary.simulated) for name, t in tables.items() if t}
 
 
 def coverage(classes: Bytes) -> Coverage:
-    cloud, unseen = (int(np.count_nonzero(classes == kind)) for kind in (CLOUD, NOT_OBSERVED))
+    strips = np.array_split(classes.ravel(), classes.size // _STRIP + 1)
+    cloud, unseen = (
+        sum(int(np.count_nonzero(strip == kind)) for strip in strips)
+        for kind in (CLOUD, NOT_OBSERVED)
+    )
     counts = classes.size - cloud - unseen, cloud, unseen
     return Coverage(*(round(count / max(classes.size, 1), 4) for count in counts))
 

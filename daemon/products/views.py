@@ -11,6 +11,7 @@ from ...algorithms.arrays import Band, Bytes, Days
 from ..geo.grid import Floats, Grid
 from ..records.fires import Burn, Feature, Fire, Front, StaticSource
 from ..records.hotspots import Hotspot, HotspotRow, positions
+from ..records.resuming import resumed
 from ..records.summaries import SceneSummary, SeasonSummary
 from ..station.site import Site
 
@@ -50,17 +51,27 @@ class SeasonView:
     places: Path | None = None
 
 
+@resumed
 def hotspot_rows(hotspots: Sequence[Hotspot], site: Site) -> list[HotspotRow]:
     pixels, cover = site.grid.pixels_at(*positions(hotspots)), site.cover
     regions, classes = site.regions.name_at(pixels), cover.classes.ravel()[pixels].tolist()
     covers = [
         "" if code is None else name for code, name in zip(cover.codes, cover.names, strict=True)
     ]
-    shared = [name for name in HotspotRow.__struct_fields__ if name in Hotspot.__slots__]
-    shared = [name for name in shared if name not in ("frp_lower_bound", "cfda")]
     return [
         HotspotRow(
-            **{name: getattr(spot, name) for name in shared},
+            latitude=spot.latitude,
+            longitude=spot.longitude,
+            brightness=spot.brightness,
+            scan=spot.scan,
+            track=spot.track,
+            satellite=spot.satellite,
+            instrument=spot.instrument,
+            confidence=spot.confidence,
+            bright_t31=spot.bright_t31,
+            frp=spot.frp,
+            daynight=spot.daynight,
+            source=spot.source,
             acq_date=spot.time[:10],
             acq_time=spot.time[11:13] + spot.time[14:16],
             region=region,

@@ -1,8 +1,8 @@
 """A detection from any source, and how a day's detections are joined."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from datetime import datetime
+from operator import attrgetter
 
 import numpy as np
 from msgspec import Struct
@@ -17,8 +17,7 @@ from ..geo.grid import Floats, Grid, earth_centred_km
 _SAME_KM, _SAME_MINUTES = 0.1, 6
 
 
-@dataclass(slots=True)
-class Hotspot:
+class Hotspot(Struct, gc=False):
     """`time` is ISO 8601 in UTC, or a date alone. `side_km` is its footprint, or 0."""
 
     latitude: float
@@ -40,7 +39,7 @@ class Hotspot:
     cfda: bool | None = None  # whether CFDA found it too, where CFDA ran
 
 
-class HotspotRow(Struct, kw_only=True):
+class HotspotRow(Struct, kw_only=True, gc=False):
     """A hotspot as it is published, under FIRMS's names."""
 
     latitude: float
@@ -62,10 +61,14 @@ class HotspotRow(Struct, kw_only=True):
     cfda: str = ""
     landcover: str = ""
 
+    @property
+    def time(self) -> str:
+        return self.acq_date + self.acq_time
+
 
 def encode_hotspots(hotspots: Sequence[Hotspot]) -> bytes:
     """A table's rows, which have none of our own findings, keep the bytes of format 1."""
-    columns = {key: [getattr(h, key) for h in hotspots] for key in Hotspot.__slots__}
+    columns = {key: [getattr(h, key) for h in hotspots] for key in Hotspot.__struct_fields__}
     for key in ("cfda", "frp_lower_bound"):  # from the last, since rows are read by position
         if any(value is not None for value in columns[key]):
             break
@@ -75,12 +78,17 @@ def encode_hotspots(hotspots: Sequence[Hotspot]) -> bytes:
 
 def decode_hotspots(content: bytes) -> list[Hotspot]:
     columns = decode_json(content)
-    stored = [columns[key] for key in Hotspot.__slots__ if key in columns]
-    return [Hotspot(*row) for row in zip(*stored, strict=True)]
+    stored = [columns[key] for key in Hotspot.__struct_fields__ if key in columns]
+    return list(map(Hotspot, *stored))
+
+
+def column_of(hotspots: Sequence[Hotspot | HotspotRow], name: str) -> Floats:
+    """NaN where it is not known."""
+    return np.fromiter(map(attrgetter(name), hotspots), float, len(hotspots))
 
 
 def positions(hotspots: Sequence[Hotspot | HotspotRow]) -> tuple[Floats, Floats]:
-    return np.array([h.longitude for h in hotspots]), np.array([h.latitude for h in hotspots])
+    return column_of(hotspots, "longitude"), column_of(hotspots, "latitude")
 
 
 def in_order(hotspots: Iterable[Hotspot]) -> list[Hotspot]:
@@ -118,10 +126,10 @@ def _same_view(a: Hotspot, b: Hotspot) -> bool:
 
 def footprints(hotspots: Sequence[Hotspot], grid: Grid) -> Pixels:
     """The pixel under each hotspot and, on a finer grid, all others inside its footprint."""
-    longitude, latitude = positions(hotspots)
-    found = [grid.pixels_at(longitude, latitude)]
+    places = set(map(attrgetter("longitude", "latitude", "side_km"), hotspots))  # many repeat
+    longitude, latitude, sides = np.array(list(places), float).reshape(-1, 3).T
     columns, rows = grid.from_lonlat(longitude, latitude)
-    sides = np.array([h.side_km for h in hotspots])
+    found = [grid.pixels_in(columns, rows)]
     for side in np.unique(sides[sides > min(grid.ground_km)]):
         down, across = (side / 2 / km for km in grid.ground_km)
         row, column = rows[sides == side, None, None], columns[sides == side, None, None]

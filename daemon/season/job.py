@@ -42,7 +42,7 @@ def map_due_seasons(station: Station, *, idle_seconds: float = 0) -> None:
 
 
 def make_season_map(station: Station, season: int) -> products.Product:
-    from ..products.formats import VectorLayer, as_geopackage
+    from ..products.geopackage import VectorLayer, as_geopackage
     from ..products.provenance import as_tags
     from ..products.season_files import season_files
     from .mapping import map_season

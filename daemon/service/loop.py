@@ -82,7 +82,7 @@ class Service:
             self._drop = DropFolder(self.config, self.wake)
             stack.callback(lambda: self._drop.close())
             self._drop.scan()  # the files' settling time runs while the kernels compile
-            warm_up(self.config)
+            warm_up(self.config, station.grid)
             self._start_threads()
             stack.callback(self._downloads.stop)
             stack.callback(self._dispatch.stop, 5)

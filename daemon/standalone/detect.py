@@ -55,7 +55,7 @@ def detect(
         for source in sorted(passes[current].values(), key=lambda source: str(source.stamp)):
             seen = observe(source, config, grid)
             seen.facts.inputs = [named(path) for path in sorted(source.used)]
-            stored.append(StoredPass(seen.facts, blobs.put_all(seen.layers)))
+            stored.append(StoredPass(seen.facts, seen.store(blobs)))
         evidence = gather(current, stored, rows[current], site, blobs)
         look = evidence.look
         view = DayView(

@@ -111,6 +111,8 @@ class Site:
         return area
 
     def not_excluded(self, hotspots: list[Hotspot]) -> list[Hotspot]:
+        if self.exclusions.is_empty:
+            return hotspots
         inside = shapely.contains_xy(self.exclusions, *positions(hotspots))
         return [spot for spot, excluded in zip(hotspots, inside, strict=True) if not excluded]
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import structlog
 
@@ -14,12 +14,13 @@ from ..clock import Clock
 from ..config import Config
 from ..errors import ConfigError, ScarwatchError
 from ..geo.grid import Grid
-from ..heap import map_large_blocks
+from ..heap import map_large_blocks, share_the_interpreter
 from .landmarks import landmarks_of, read_assets
 from .overrule import overrule_of, read_overrule
 from .site import Site, read_regions
 
 log = structlog.get_logger()
+_configured = lru_cache(maxsize=1)(Grid.configured)
 
 
 @dataclass
@@ -82,7 +83,7 @@ class Station:
 
 def station_grid(config: Config, state: ledger.Ledger) -> Grid | None:
     stored = state.meta("grid")
-    configured = Grid.configured(config.grid) if config.grid else None
+    configured = _configured(config.grid) if config.grid else None
     if stored is None:
         return configured
     grid = Grid.from_json(stored)
@@ -99,6 +100,7 @@ def open_station(
     config: Config, *, clock: Clock = time.time, deliver: bool = False
 ) -> Iterator[Station]:
     map_large_blocks()
+    share_the_interpreter()
     with ledger.writing(config.station.state) as state:
         station = Station(config, state, clock, deliver)
         station.check()

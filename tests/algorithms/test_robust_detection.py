@@ -4,6 +4,8 @@ import pytest
 from benchmarks.real_scenes import VIIRS, with_fire
 from reference.robust import robust
 from scarwatch import algorithms as alg
+from scarwatch.algorithms.power import measure
+from scarwatch.algorithms.robust_detection import survey_of
 from support.scenes import CHAR, CLOUD, FLAME, FOREST, SHAPE, SPOT, bands
 
 AVHRR = alg.Radiometer(saturation=321)
@@ -233,3 +235,16 @@ def test_the_kernels_equal_the_plain_version():
         assert np.array_equal(found.mask, robust(r1, r2, t3, t4, water, zenith, glint, saturation))
         funnels.append(found.funnel)
     assert np.diff(np.sum(funnels, axis=0)).all(), "the scenes must reach every test"
+
+
+@pytest.mark.parametrize("window", [11, 41, 91])
+def test_hotspots_measure_the_same_from_a_survey_of_their_surroundings_alone(window):
+    rng, shape = np.random.default_rng(window), (300, 330)
+    stack = bands(shape=shape)
+    stack[:, rng.random(shape) < 0.985] = np.reshape(CLOUD, (5, 1))  # so that windows grow wide
+    pixels = np.unique([0, 329, 31 * 330 + 32, 150 * 330 + 191, 299 * 330, 300 * 330 - 1])
+    stack.reshape(5, -1)[:, pixels] = np.reshape(FLAME, (5, 1))
+    scene, rules = alg.Scene(*stack), alg.RobustDetectionRules(largest_window=window)
+    near, whole = (survey_of(scene, None, rules, None, None, at) for at in (pixels, None))
+    assert (near.kinds != whole.kinds).any()
+    np.testing.assert_equal(*(vars(measure(pixels, 1.0, survey)) for survey in (near, whole)))

@@ -155,3 +155,25 @@ def test_a_held_blob_is_on_the_disk_and_is_checked_after_its_first_reading(tmp_p
     assert blobs.get(blob) == b"whole"
     with pytest.raises(StateError, match="damaged"):
         blobs.get(blob)
+
+
+def test_a_streamed_array_is_whole_or_absent_and_is_held_for_one_reading(tmp_path, monkeypatch):
+    blobs, array = Blobs(tmp_path), np.arange(900_000, dtype=np.int32).reshape(-1, 9)
+
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    blobs.folder.mkdir()
+    with monkeypatch.context() as patch, pytest.raises(OSError, match="space"):
+        patch.setattr(os, "fsync", full)
+        blobs.put_array(array)
+    assert not list(blobs)
+
+    blob = blobs.put_array(array)
+    written = blobs.path(blob).stat().st_ino
+    assert blobs.put_array(array) == blob == blobs.put(codec.encode_array(array))
+    assert [path.stat().st_ino for path in blobs] == [written]
+    blobs.hold_arrays({blob: array})
+    assert blobs.array(blob) is array
+    assert (read := blobs.array(blob)) is not array
+    assert np.array_equal(read, array)

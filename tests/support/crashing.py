@@ -86,7 +86,7 @@ def main(start, every, files):
     reader.call = lambda _what, _seconds, function, *arguments: function(*arguments)
     rasters.THREADS = 1  # GDAL's pool would not survive a fork
     config = load_config(start / "station.toml")
-    warmup.warm_up(config)
+    warmup.warm_up(config, None)
     work, differing = start.with_name("work"), []
     shutil.copytree(start, work)
     take_in(work, files)  # so that no child pays for loading kernels, fonts and towns

@@ -12,7 +12,7 @@ from scarwatch.daemon.config.station import StationSettings
 from scarwatch.daemon.fires import nearby, published, tracker
 from scarwatch.daemon.fires.state import FireState
 from scarwatch.daemon.geo.grid import Grid, transformer
-from scarwatch.daemon.records.evidence import NOT_OBSERVED, Evidence
+from scarwatch.daemon.records.evidence import Evidence
 from scarwatch.daemon.records.hotspots import Hotspot, footprints, in_order
 from scarwatch.daemon.station.landmarks import landmarks_of
 from scarwatch.daemon.station.overrule import read_overrule
@@ -73,7 +73,8 @@ class Tracked:
             hotspots=hotspots,
             marked_static=[row for row in rows if row.static],
             fire_pixels=footprints(hotspots, grid),
-            classes=np.full(grid.shape, NOT_OBSERVED, np.uint8),
+            shape=grid.shape,
+            sky=None,
             look=None,
             passes=[],
             tables=["a table"],

@@ -2,12 +2,14 @@
 
 from datetime import timedelta
 from itertools import groupby
+from typing import cast
 
 import numpy as np
 from rasterio.enums import MaskFlags
 from rasterio.io import DatasetReader
 
-from ....algorithms.arrays import Band
+from ....algorithms.arrays import Band, Shape
+from ....algorithms.packed import Packed
 from ...config.reading import ROLES, Input, Role
 from ...errors import InputError
 from ...geo.grid import Floats, Grid
@@ -24,6 +26,11 @@ from .loaded import Loaded, resized
 from .sources import Source
 
 _STRIP_ROWS = 256
+_FEWEST_PACKED = 4_000_000  # pixels; below it the saving is not worth compiling the kernels again
+
+
+def stays_packed(shape: Shape) -> bool:
+    return shape[0] * shape[1] >= _FEWEST_PACKED
 
 
 def load(source: Source, settings: Input, within: Grid | None) -> Loaded | None:
@@ -44,13 +51,17 @@ def load(source: Source, settings: Input, within: Grid | None) -> Loaded | None:
 
     given, water = netcdf.read_companions(lead, part or ()) if lead.variable else ({}, None)
     angles = angles_over(geometry, _seconds(source, lead, part), given)
-    bands = _read_stored(found, lead, part, settings)
+    # Without both reflectances, a scene's bands are changed in too many ways to stay packed.
+    pack = within is not None and {"R1", "R2"} <= found.keys() and stays_packed(geometry.shape)
+    bands = _read_stored(found, lead, part, settings, pack)
     conversions = _calibrate(bands, found, settings, daylight.sun_is_down(angles))
     _require_thermal(source, matches)
     for role, band in bands.items():
         own = found[role].layer.grid
         if isinstance(own, Grid) and isinstance(geometry, Grid):
             native, turn = own.north_up()
+            if native == own and native.matches(geometry):
+                continue
             band = regrid(band[turn], native, geometry, np.nan)
         elif own.shape != lead.grid.shape:
             band = resized(band, lead.grid.shape)[part or ()]
@@ -102,9 +113,9 @@ def _require_one_view(source: Source, found: dict[Role, Match], lead: Layer) -> 
 
 
 def _read_stored(
-    found: dict[Role, Match], lead: Layer, part: Part | None, settings: Input
+    found: dict[Role, Match], lead: Layer, part: Part | None, settings: Input, pack: bool
 ) -> dict[Role, Band]:
-    """The stored numbers as float32. A file's bands are decoded together, on every core."""
+    """The stored numbers. A file's bands are decoded together, on every core."""
     bands: dict[Role, Band] = {}
     for _, same_file in groupby(found, lambda r: (found[r].layer.path, found[r].layer.variable)):
         roles = list(same_file)
@@ -118,7 +129,7 @@ def _read_stored(
             tail = first.grid.shape[1]
         else:
             with open_raster(first.path, first.driver) as dataset:
-                stack = _as_float32(dataset, [found[role].layer.index for role in roles])
+                stack = _decode(dataset, [found[role].layer.index for role in roles], pack)
                 tail = dataset.block_shapes[0][1]
         for role, band in zip(roles, stack, strict=True):
             if units.is_thermal(role) and np.dtype(first.dtype).itemsize > 1:
@@ -128,12 +139,13 @@ def _read_stored(
     return bands
 
 
-def _as_float32(dataset: DatasetReader, indexes: list[int]) -> list[Band]:
+def _decode(dataset: DatasetReader, indexes: list[int], pack: bool) -> list[Band]:
     """In strips of the stored type: GDAL's own conversion would halve the speed of decoding."""
-    bands = [np.empty(dataset.shape, np.float32) for _ in indexes]
     block = dataset.block_shapes[0][0]
     rows = -(-_STRIP_ROWS // block) * block
     masked = MaskFlags.per_dataset in dataset.mask_flag_enums[0]
+    pack = pack and not masked and dataset.dtypes[0] in ("uint16", "int16")
+    bands = [np.empty(dataset.shape, dataset.dtypes[0] if pack else np.float32) for _ in indexes]
     strips = np.empty((len(indexes), min(rows, dataset.height), dataset.width), dataset.dtypes[0])
     for top in range(0, dataset.height, rows):
         window = (top, min(top + rows, dataset.height)), (0, dataset.width)
@@ -144,7 +156,7 @@ def _as_float32(dataset: DatasetReader, indexes: list[int]) -> list[Band]:
                 band[top : top + rows] = strip
             if masked:
                 band[top : top + rows][hidden] = np.nan
-    return bands
+    return [cast(Band, Packed.of(band)) for band in bands] if pack else bands
 
 
 def _calibrate(
@@ -155,5 +167,6 @@ def _calibrate(
     for role in reversed(bands):  # the thermal channels show a stretched picture most surely
         layer = found[role].layer
         conversions[role] = units.choose_unit(values[role], layer, role, settings, sun_down)
-        units.convert(bands[role], layer, role, conversions[role].unit, settings)
+        numbers = band.table[None] if isinstance(band := bands[role], Packed) else band
+        units.convert(numbers, layer, role, conversions[role].unit, settings)
     return conversions

@@ -45,9 +45,10 @@ def sunlit(sun: Floats | None, geometry: Geometry, night: bool) -> Mask | None:
     return geometry.from_lattice(sun) >= LOW_SUN if (sun >= LOW_SUN).any() else None
 
 
-def mark_unlit(r1: Band, r2: Band, sun: Floats, geometry: Geometry) -> None:
+def mark_unlit(bands: dict[str, Band], sun: Floats, geometry: Geometry) -> None:
     """Beyond the terminator, missing or dark reflectance is night, not a gap in the data."""
     if (sun < LOW_SUN).any():
+        r1, r2 = bands["R1"], bands["R2"] = np.asarray(bands["R1"]), np.asarray(bands["R2"])
         unlit = (geometry.from_lattice(sun) < LOW_SUN) & ~(r1 >= _DARK) & ~(r2 >= _DARK)
         r1[unlit] = r2[unlit] = 0
 
@@ -60,7 +61,7 @@ def says_corrected(layer: Layer) -> bool | None:
 
 
 def correct(
-    bands: Sequence[Band],
+    bands: dict[str, Band],
     corrected: bool | None,
     source: Source,
     sun: Floats | None,
@@ -78,6 +79,7 @@ def correct(
             f"pass_20190530T2030{source.paths[0].suffix}"
         )
     height = geometry.from_lattice(np.maximum(sun, LOW_SUN))
-    for band in bands:
+    for role in bands:
+        bands[role] = band = np.asarray(bands[role])
         (np.divide if wanted == "apply" else np.multiply)(band, height, out=band)
     return "applied" if wanted == "apply" else "undone"

@@ -71,12 +71,11 @@ def read_over(source: Source, settings: Input, grid: Grid | None) -> Reading | N
     if whole:
         _check_order(source, loaded)
         if sun is not None:
-            daylight.mark_unlit(lit["R1"], lit["R2"], sun, geometry)
+            daylight.mark_unlit(lit, sun, geometry)
     elif not night or not {"R1", "R2"} <= bands.keys():
         sunlit = daylight.sunlit(sun, geometry, night)
     if lit:
-        shown = list(lit.values())
-        correction = daylight.correct(shown, loaded.sun_corrected, source, sun, geometry, settings)
+        correction = daylight.correct(lit, loaded.sun_corrected, source, sun, geometry, settings)
     if night:
         notes.append("This is a night scene: only the thermal tests ran, and it adds no NDVI.")
     elif not whole:

@@ -10,6 +10,7 @@ import rasterio
 import shapely
 from PIL import Image
 
+from scarwatch.algorithms.colouring import halved
 from scarwatch.daemon.geo.grid import Grid, transformer
 from scarwatch.daemon.geo.polygons import to_lonlat
 from scarwatch.daemon.geo.rasters import file_hash
@@ -152,6 +153,12 @@ def test_tiles_read_back_and_lie_where_the_header_promises(tmp_path, shape, kind
         end = start + size + 4
         assert content[end - 4 : end] == content[end - 8 : end - 4]
     assert end == len(content)
+
+
+def test_a_pictures_overview_is_the_mean_to_its_odd_last_row_and_column():
+    pixels = np.random.default_rng(0).integers(0, 256, (7, 9, 3), np.uint8)
+    fours = np.pad(pixels, [(0, 1), (0, 1), (0, 0)], "edge").reshape(4, 2, 5, 2, 3)
+    assert np.array_equal(halved(pixels), np.floor(fours.mean(axis=(1, 3)) + 0.5))
 
 
 def test_a_shape_across_the_antimeridian_is_cut():

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from scarwatch.daemon.delivery.cut import RegionCut
-from scarwatch.daemon.products.formats import read_geopackage
+from scarwatch.daemon.products.geopackage import read_geopackage
 from scarwatch.daemon.records.fires import Burn, Perimeter
 from scarwatch.daemon.station import open_station
 from support import scenes
