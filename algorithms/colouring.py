@@ -17,19 +17,22 @@ def level_ndvi() -> np.ndarray[tuple[int], np.dtype[np.float64]]:
 def colour(ndvi: PackedNdvi, brightness: Bytes, table: Bytes) -> Bytes:
     """Red, green and blue planes from `table[level, brightness]`, interleaved in memory."""
     pixels = np.empty((*ndvi.shape, 3), np.uint8)
-    _colour(ndvi, brightness, table, pixels)
+    _colour(ndvi, brightness, table.reshape(-1), pixels.reshape(len(ndvi), -1))
     return np.moveaxis(pixels, -1, 0)
 
 
 @parallel
 def _colour(part: Part, ndvi: PackedNdvi, brightness: Bytes, table: Bytes, picture: Bytes) -> None:
     for y in share(part, ndvi.shape[0]):
-        for x in range(ndvi.shape[1]):
-            level = 0 if ndvi[y, x] == NO_NDVI else (ndvi[y, x] + 10000) // 160 + 1
-            entry = np.uint64(level), brightness[y, x]
-            picture[y, x, 0] = table[entry[0], entry[1], 0]
-            picture[y, x, 1] = table[entry[0], entry[1], 1]
-            picture[y, x, 2] = table[entry[0], entry[1], 2]
+        entries, row = np.empty(ndvi.shape[1], np.uint32), picture[y]
+        for x in range(entries.size):  # a loop of its own, which vectorises
+            level = (
+                0 if ndvi[y, x] == NO_NDVI else np.uint32(ndvi[y, x] + 10000) // np.uint32(160) + 1
+            )
+            entries[x] = 3 * (256 * level + brightness[y, x])
+        for x in range(entries.size):
+            for band in range(3):
+                row[np.uint64(3 * x + band)] = table[np.uint64(entries[x] + band)]
 
 
 @serial

@@ -2,6 +2,7 @@
 
 import ctypes
 import gc
+import importlib
 import sys
 
 _M_MMAP_THRESHOLD = -3
@@ -14,9 +15,14 @@ def settle_heap() -> None:
     gc.freeze()
 
 
-def share_the_interpreter() -> None:
-    """Else a thread that compresses tiles waits 5 ms for its turn after each of them."""
-    sys.setswitchinterval(0.0002)
+def import_without(library: str, unwanted: str) -> None:
+    """Some libraries load another wherever it is installed, for features that we never use."""
+    if unwanted not in sys.modules:
+        sys.modules[unwanted] = None  # type: ignore[assignment]
+        try:
+            importlib.import_module(library)
+        finally:
+            del sys.modules[unwanted]
 
 
 def map_large_blocks() -> None:

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from ..errors import InputError, ScarwatchError
-from ..heap import map_large_blocks, return_free_memory
+from ..heap import import_without, map_large_blocks, return_free_memory
 
 if TYPE_CHECKING:
     from ..config import Config
@@ -128,7 +128,7 @@ def _serve(connection: BufferedRWPair) -> None:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)
     map_large_blocks()
-    sys.modules["boto3"] = None  # type: ignore[assignment]  # else rasterio loads it, for nothing
+    import_without("rasterio", "boto3")
     while True:
         seconds, function, args = _receive(connection)
         signal.setitimer(signal.ITIMER_REAL, seconds)  # unhandled, so it ends a hang inside C too

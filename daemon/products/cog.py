@@ -21,7 +21,7 @@ from ..geo.grid import Grid
 from .cog_layout import BLOCK, empty_cog, with_tiles
 
 Raster = NDArray[Any]
-_QUALITY = 75
+_QUALITY, _MARGIN = 75, 32
 
 
 def overview_count(shape: tuple[int, ...]) -> int:
@@ -72,10 +72,17 @@ def _tiles(level: Raster) -> Iterator[Raster]:
     for top in range(0, level.shape[0], BLOCK):
         for left in range(0, level.shape[1], BLOCK):
             tile = level[top : top + BLOCK, left : left + BLOCK]
-            if tile.shape[:2] != (BLOCK, BLOCK):  # a black margin would bleed into a JPEG's edge
-                short = [(0, BLOCK - side) for side in tile.shape[:2]] + [(0, 0)] * (tile.ndim - 2)
-                tile = np.pad(tile, short, "edge")
-            yield tile
+            yield tile if tile.shape[:2] == (BLOCK, BLOCK) else _filled_out(tile)
+
+
+def _filled_out(tile: Raster) -> Raster:
+    """Its edge is carried on to the end of a JPEG's block, into which black would bleed."""
+    (height, width), whole = tile.shape[:2], np.zeros((BLOCK, BLOCK, *tile.shape[2:]), tile.dtype)
+    whole[:height, :width] = tile
+    if tile.ndim == 3:
+        whole[:height, width : width + _MARGIN] = tile[:, -1:]
+        whole[height : height + _MARGIN] = whole[height - 1]
+    return whole
 
 
 def _jpeg(tile: Raster) -> bytes:

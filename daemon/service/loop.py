@@ -23,6 +23,7 @@ from ..daily.retention import forget_old_seasons
 from ..delivery.courier import Dispatch
 from ..delivery.readiness import require_secrets
 from ..errors import ConfigError, ScarwatchError
+from ..heap import import_without
 from ..ingest.burst import Burst
 from ..ingest.downloads.downloader import Downloader
 from ..ingest.isolation import reader
@@ -73,6 +74,7 @@ class Service:
         signal.signal(signal.SIGHUP, lambda *_: self.wake("reload"))
 
     def run(self) -> None:
+        import_without("pyogrio", "pandas")
         with ExitStack() as stack:
             opening = open_station(self.config, clock=self.clock, deliver=True)
             self._station = station = stack.enter_context(opening)

@@ -28,7 +28,12 @@ def boreal_grid(shape: Shape) -> Grid:
 
 
 def write_raster(
-    path: Path, bands: NDArray[Any], grid: Grid, nodata: float | None = None, **facts: object
+    path: Path,
+    bands: NDArray[Any],
+    grid: Grid,
+    nodata: float | None = None,
+    compress: bool = True,
+    **facts: object,
 ) -> None:
     """Under a temporary name first, as a careful station does."""
     bands, partial = bands.reshape(-1, *grid.shape), path.with_name(f".{path.name}.part")
@@ -44,9 +49,8 @@ def write_raster(
         transform=grid.transform,
         nodata=nodata,
         tiled=True,
-        compress="deflate",
-        predictor=2,
         num_threads="ALL_CPUS",
+        **{"compress": "deflate", "predictor": 2} if compress else {},
     ) as dataset:
         for name, value in facts.items():
             setattr(dataset, name, value)
@@ -66,9 +70,11 @@ def pack(scene: Scene) -> NDArray[np.uint16]:
     return packed
 
 
-def write_packed(path: Path, packed: NDArray[np.uint16], grid: Grid) -> None:
+def write_packed(path: Path, packed: NDArray[np.uint16], grid: Grid, compress: bool = True) -> None:
     units = ("1", "1", "K", "K", "K")
-    write_raster(path, packed, grid, _FILL, scales=_SCALES, descriptions=ROLES, units=units)
+    write_raster(
+        path, packed, grid, _FILL, compress, scales=_SCALES, descriptions=ROLES, units=units
+    )
 
 
 def write_districts(path: Path, grid: Grid) -> None:

@@ -14,7 +14,7 @@ from ..clock import Clock
 from ..config import Config
 from ..errors import ConfigError, ScarwatchError
 from ..geo.grid import Grid
-from ..heap import map_large_blocks, share_the_interpreter
+from ..heap import map_large_blocks
 from .landmarks import landmarks_of, read_assets
 from .overrule import overrule_of, read_overrule
 from .site import Site, read_regions
@@ -100,7 +100,6 @@ def open_station(
     config: Config, *, clock: Clock = time.time, deliver: bool = False
 ) -> Iterator[Station]:
     map_large_blocks()
-    share_the_interpreter()
     with ledger.writing(config.station.state) as state:
         station = Station(config, state, clock, deliver)
         station.check()

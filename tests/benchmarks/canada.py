@@ -45,10 +45,10 @@ def scene(day=PEAK):
     return alg.Scene(*map(tiled, world().day(day).scene.bands))
 
 
-def write_mosaic(path, day, fiery=False, shape=SHAPE):
+def write_mosaic(path, day, fiery=False, shape=SHAPE, compress=True):
     bands = files.pack(world(fiery).day(day).scene)
     packed = np.stack([tiled(band, shape) for band in bands])
-    files.write_packed(path, packed, files.boreal_grid(shape))
+    files.write_packed(path, packed, files.boreal_grid(shape), compress)
 
 
 def warm_scene(share=0.03):

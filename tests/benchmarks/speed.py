@@ -4,7 +4,7 @@ import sys
 import tempfile
 import time
 from datetime import date, timedelta
-from itertools import cycle, groupby
+from itertools import cycle
 from pathlib import Path
 from statistics import median
 
@@ -90,14 +90,13 @@ def season(folder):
         for number, day in enumerate(days, 1):
             compared = 2 <= number <= 6 or 198 <= number <= 202
             prepare = station.with_memory_at_hand if compared else station.straight_away
-            seconds.append(service.seconds_for(day, path := station.mosaic(folder, day), prepare))
+            path = station.mosaic(folder, day, compress=compared)  # which takes longer than a day
+            seconds.append(service.seconds_for(day, path, prepare))
             path.unlink()
         last = service.summary(days[-1])
     late, anew = median(seconds[197:202]), short_run(folder / "new", days[196:202])[0]
     show("Days 198 to 202", late, "days 2 to 6", median(seconds[1:6]), -1.5)
     show("Days 198 to 202", late, "the same files anew", anew, -1.5)
-    months = groupby(zip(days, seconds, strict=True), lambda pair: f"{pair[0]:%b}")
-    print(*(f"{month} {median(took for _, took in pairs):.1f} s;" for month, pairs in months))
     print(f"{sum(last['fires'].values()):,} fires, {last['scar_area_ha']:,.0f} ha of scars")
     show_memory("Peak memory, any day", service.peak)
     season_job(own)
@@ -106,6 +105,7 @@ def season(folder):
         for names in (("state", "products"), ("products",))
     )
     show_memory(f"Disk, {products:.1f} GB of it products", both * 1e9, 5)
+    print(*(f"{size / 1e9:.2f} GB {name};" for name, size in station.largest_layers(own)))
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+from collections import Counter
 from contextlib import contextmanager, suppress
 from datetime import timedelta
 from functools import partial
@@ -17,6 +18,7 @@ import rasterio
 
 from scarwatch.daemon.geo.rasters import file_hash
 from scarwatch.daemon.simulation.files import boreal_grid, write_districts, write_raster
+from scarwatch.state import ledger
 
 from . import canada
 from .kernels import by_turns
@@ -98,11 +100,11 @@ def make_station(folder, shape=canada.SHAPE, fiery=False, settings="", cover=Non
     write_districts(folder / "districts.geojson", grid)
 
 
-def mosaic(folder, day, fiery=False, shape=canada.SHAPE):
+def mosaic(folder, day, fiery=False, shape=canada.SHAPE, compress=True):
     path = folder / f"mosaic_{day:%Y%m%d}.tif"
     if not path.exists():
         folder.mkdir(exist_ok=True)
-        canada.write_mosaic(path, day, fiery, shape)
+        canada.write_mosaic(path, day, fiery, shape, compress)
         with path.open("rb") as file:  # so that the day does not pay for writing its input out
             os.fsync(file)
     return path
@@ -195,3 +197,14 @@ def folder_bytes(*folders):
     """A file with several names counts once, as it does on the disk."""
     files = (path.stat() for folder in folders for path in folder.rglob("*") if path.is_file())
     return sum({file.st_ino: file.st_size for file in files}.values())
+
+
+def largest_layers(folder, count=14):
+    """The bytes that the state holds of each kind of layer, products included."""
+    sizes = Counter()
+    with ledger.visiting(folder / "state") as state:
+        for owner, name, blob in state.rows("SELECT * FROM layers GROUP BY blob"):
+            kind = owner.partition("/")[0]
+            kind += "" if kind == "composites" else f" {name}"
+            sizes[kind] += state.blobs.path(blob).stat().st_size
+    return sizes.most_common(count)
