@@ -19,7 +19,7 @@ def connected(mask: Bits, seeds: Bits) -> Bits:
         _sweep(mask, reached, len(mask) - 2, 0, -1)
     unreached, waiting = mask ^ reached, np.zeros_like(mask)
     _touching(unreached, reached, waiting)
-    queue, starts = _room(unreached), np.flatnonzero(waiting)
+    queue, starts = np.empty(_room(unreached), np.int64), np.flatnonzero(waiting)
     queue[: starts.size] = starts
     _flood(unreached.ravel(), waiting.ravel(), mask.shape[1], queue, starts.size)
     return mask ^ unreached
@@ -40,17 +40,17 @@ class Patches:
     def __init__(self, mask: Bits, seeds: Pixels, width: int) -> None:
         rows, columns = np.divmod(seeds, width)
         words, places = (rows + 1) * mask.shape[1] + columns // 64 + 1, (columns % 64).astype(Word)
-        self._shape, firsts = mask.shape, np.full(seeds.size, seeds.size)
+        self._shape, firsts, room = mask.shape, np.full(seeds.size, seeds.size), _room(mask)
 
         def flood(part: Part) -> _Pieces:
             own = share_of(part, seeds.size)
-            queue = _room(mask)
-            pieces = _Pieces(np.empty_like(queue), np.empty(queue.size, Word), np.empty_like(queue))
+            queue = np.empty(room, np.int64)
+            pieces = _Pieces(np.empty_like(queue), np.empty(room, Word), np.empty_like(queue))
             inputs = mask.ravel(), mask.shape[1], words, FIRST << places, own.start, own.stop
             total = _flood_each(*inputs, queue, *pieces, firsts)
             return _Pieces(pieces.words[:total], pieces.bits[:total], pieces.labels[:total])
 
-        parts = in_parts(flood, 64 * mask.size)
+        parts = in_parts(flood, mask.size)  # few threads, since each has its own copies
         ranks = np.append(0, np.cumsum(firsts == np.arange(seeds.size)))
         self.labels, self.count = ranks[firsts], int(ranks[-1])
         self._parts = [part._replace(labels=ranks[part.labels]) for part in parts]
@@ -77,16 +77,15 @@ class Patches:
                 _keep_below(values, limits, *pieces, kept)
             return kept
 
-        first, *others = in_parts(keep, values.size)
+        first, *others = in_parts(keep, values.size // 64)
         for other in others:
             first |= other
         return first
 
 
-def _room(mask: Bits) -> Pixels:
-    """A flood takes at least one whole run from each word that it queues, and a word has at most
-    32. Only the part that is used takes any memory."""
-    return np.empty(32 * np.count_nonzero(mask) + 1, np.int64)
+def _room(mask: Bits) -> int:
+    """For a flood's queue or its pieces, since each takes at least one whole run along a row."""
+    return int(np.bitwise_count(mask & ~(mask << FIRST)).sum()) + 1
 
 
 @serial

@@ -25,6 +25,7 @@ SCALES = (1e-4, 1e-4, 0.01, 0.01, 0.01)
         ("igbp", "mosaic_20190711", "int16", ""),
         ("robust", "mosaic_20190711", "int16", ""),
         pytest.param("robust", "noaa19_20190712T0330", "uint16", "", id="across the terminator"),
+        pytest.param("cfda", "night_20190711T0800", "uint16", "", id="by night"),
         ("cfda", "noaa19_20190711T2000", "uint16", '[input]\nsun_correction = "apply"'),
     ],
 )
@@ -34,6 +35,7 @@ def test_a_packed_scene_gives_the_same_pass(
     stack = np.stack(canada.world().day(canada.PEAK).scene.bands)
     stack[2, 300:303, 200:203] = 350  # so hot that it may have folded
     stack[:2, :, -40:] = np.nan
+    stack[:2] *= not name.startswith("night")
     offsets, fill = (0, 0, *[300 * (kind == "int16")] * 3), np.iinfo(kind).max
     numbers = (stack - np.reshape(offsets, (5, 1, 1))) / np.reshape(SCALES, (5, 1, 1))
     stored = np.nan_to_num(numbers.round().clip(np.iinfo(kind).min), nan=fill).astype(kind)
