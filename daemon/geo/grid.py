@@ -20,6 +20,7 @@ Numbers = NDArray[np.floating[Any]] | float
 MOST_PIXELS = 300_000_000  # eleven Canada mosaics
 _EQUATOR_KM, _ECCENTRICITY2 = 6378.137, 6.69437999014e-3  # WGS 84
 _LATTICE = 65
+_BATCH = 100_000  # pixels measured at once, each of which takes hundreds of bytes
 
 
 @lru_cache(maxsize=16)
@@ -193,9 +194,12 @@ class Grid:
 
     def areas_ha(self, pixels: Pixels) -> Floats:
         """Each pixel's true ground area."""
-        rows, columns = np.divmod(pixels, self.width)
-        sides = self.sides_km(columns + 0.5, rows + 0.5)
-        return np.asarray(np.nan_to_num(np.linalg.norm(np.cross(*sides), axis=-1)) * 100)
+        areas = []
+        for batch in np.array_split(pixels, len(pixels) // _BATCH + 1):
+            rows, columns = np.divmod(batch, self.width)
+            sides = self.sides_km(columns + 0.5, rows + 0.5)
+            areas.append(np.nan_to_num(np.linalg.norm(np.cross(*sides), axis=-1)) * 100)
+        return np.asarray(np.concatenate(areas))
 
     def lattice(self) -> tuple[Floats, Floats]:
         """Longitudes and latitudes of a coarse lattice that spans the pixel centres."""

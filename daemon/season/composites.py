@@ -106,4 +106,5 @@ def _fill(
             share = round(int(np.count_nonzero(takes)) / total, 6)
             result.origin.append(NdviOrigin(composite=start.isoformat(), share=share))
             gaps &= ~takes
+        del ndvi, takes  # before the next is loaded
     return result if result.starts else None

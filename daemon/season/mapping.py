@@ -93,7 +93,7 @@ def _run(
 
 def map_season(evidence: SeasonEvidence, site: Site, config: Config, method: str) -> MappedSeason:
     grid, hot = site.grid, paint(evidence.hotspots, site.grid.shape)
-    raster, loss = np.full(grid.shape, NOT_OBSERVED, np.uint8), np.zeros(grid.shape, np.float32)
+    raster, losses = np.full(grid.shape, NOT_OBSERVED, np.uint8), np.zeros(0, np.float32)
     vouched = evidence.scars if config.scars.method == "robust" else None  # published ones err more
     scars = paint(vouched[0], grid.shape) if vouched else None
     outcomes: dict[str, Outcome] = {}
@@ -108,11 +108,13 @@ def map_season(evidence: SeasonEvidence, site: Site, config: Config, method: str
             if name == method:
                 burned = outcomes[name].burned
                 raster *= np.isnan(result.change) & site.cover.burnable
-                raster.ravel()[burned], loss.ravel()[burned] = 1, -result.change.ravel()[burned]
+                raster.ravel()[burned], losses = 1, -result.change.ravel()[burned]
                 late = int(post.too_late(evidence.hotspots, evidence.ordinals).sum())
                 origins, picture = (pre.origin, post.origin), _picture(post.ndvi)
             del result  # one method's rasters at a time
         del pre, post
+    loss = np.zeros(grid.shape, np.float32)  # only now that the composites are gone
+    loss.ravel()[burned] = losses
     areas, shares = _areas(evidence, outcomes, method), {}
     if outlined := evidence.perimeters:
         method, shares = PERIMETERS, {"burned_area_ha": outlined.hectares}
