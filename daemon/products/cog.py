@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 import simplejpeg
-from isal import isal_zlib
 from numpy.typing import NDArray
 from rasterio.io import MemoryFile
 from rasterio.windows import Window
+from zlib_ng import zlib_ng
 
 from ...algorithms.colouring import halved
 from ...algorithms.pixels import pixels_where
@@ -92,12 +92,18 @@ def _jpeg(tile: Raster) -> bytes:
 
 def _deflate(tile: Raster) -> bytes:
     tile = np.ascontiguousarray(tile)
-    return isal_zlib.compress(tile.data, 1) if tile.view(np.uint8).any() else _zeros(tile.nbytes)
+    return _as_runs(tile.data) if tile.view(np.uint8).any() else _zeros(tile.nbytes)
 
 
 @cache
 def _zeros(count: int) -> bytes:
-    return isal_zlib.compress(bytes(count), 1)
+    return _as_runs(bytes(count))
+
+
+def _as_runs(content: bytes | memoryview) -> bytes:
+    """Runs alone suit a map of classes, and are quicker to find than repeats."""
+    stream = zlib_ng.compressobj(2, strategy=zlib_ng.Z_RLE)
+    return stream.compress(content) + stream.flush()
 
 
 def read_cog(content: bytes, window: tuple[slice, slice] | None = None) -> Raster:

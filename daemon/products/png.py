@@ -3,15 +3,15 @@
 import struct
 
 import numpy as np
-from isal import isal_zlib
 from PIL import Image
+from zlib_ng import zlib_ng  # ISA-L is faster, but does not always give the same bytes
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _UP, _RGB = 2, 2  # the filter that subtracts the row above, and the colour type
 
 
 def _chunk(kind: bytes, content: bytes) -> bytes:
-    check = isal_zlib.crc32(content, isal_zlib.crc32(kind))
+    check = zlib_ng.crc32(content, zlib_ng.crc32(kind))
     return struct.pack(">I", len(content)) + kind + content + struct.pack(">I", check)
 
 
@@ -25,7 +25,7 @@ def encode_png(picture: Image.Image, dots_per_inch: int) -> bytes:
     chunks = {
         b"IHDR": struct.pack(">2I5B", *picture.size, 8, _RGB, 0, 0, 0),
         b"pHYs": struct.pack(">2IB", per_metre, per_metre, 1),
-        b"IDAT": isal_zlib.compress(filtered.data, 1),
+        b"IDAT": zlib_ng.compress(filtered.data, 2),
         b"IEND": b"",
     }
     return _SIGNATURE + b"".join(_chunk(*chunk) for chunk in chunks.items())
