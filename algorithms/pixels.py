@@ -1,6 +1,6 @@
 """Sparse sets of pixels. Fires are rare, so most work touches only them and their neighbours."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from .arrays import Band, Mask, Pixels, Sums
 from .jit import Part, parallel, serial, share
 
+Test = Callable[[NDArray[Any]], Mask]
 _STRIP = 1 << 18  # pixels
 _INFINITY = np.float32(np.inf).view(np.int32)
 
@@ -19,11 +20,18 @@ def paint(pixels: Pixels, shape: tuple[int, ...]) -> Mask:
     return mask
 
 
-def pixels_where(values: NDArray[Any], test: Callable[[NDArray[Any]], Mask]) -> Pixels:
-    """Strips stay in the cache, and spare a whole mask."""
+def _tested(values: NDArray[Any], test: Test) -> Iterator[tuple[int, Mask]]:
+    """Each strip's start and result. Strips stay in the cache, and spare a whole mask."""
     flat = values.ravel()
-    starts = range(0, max(flat.size, 1), _STRIP)
-    return np.concatenate([np.flatnonzero(test(flat[at : at + _STRIP])) + at for at in starts])
+    return ((at, test(flat[at : at + _STRIP])) for at in range(0, max(flat.size, 1), _STRIP))
+
+
+def pixels_where(values: NDArray[Any], test: Test) -> Pixels:
+    return np.concatenate([np.flatnonzero(found) + at for at, found in _tested(values, test)])
+
+
+def count_equal(values: NDArray[Any], value: int) -> int:
+    return sum(int(np.count_nonzero(found)) for _, found in _tested(values, lambda v: v == value))
 
 
 def from_level(values: NDArray[Any], least: float) -> Pixels:

@@ -8,13 +8,12 @@ from itertools import chain, compress
 from operator import attrgetter
 from pathlib import PurePath
 
-from msgspec import convert
-
 from ...state import days, inputs
 from ...state.blobs import Blobs
 from ..records.evidence import Evidence
 from ..records.hotspots import Hotspot, count_once, decode_hotspots, footprints, in_order, positions
 from ..records.passes import InputFile, PassFacts
+from ..records.plain import recast
 from ..records.resuming import Recent, resumed
 from ..station import Station
 from ..station.overrule import Areas, overrule_of
@@ -42,7 +41,7 @@ def gather_day(station: Station, day: days.Day) -> Evidence:
     }
     owned = ledger.layers_under(f"pass/{day.day}")
     every = [
-        StoredPass(convert(scene.facts, PassFacts), owned[scene.owner], scene.acquired)
+        StoredPass(recast(scene.facts, PassFacts), owned[scene.owner], scene.acquired)
         for scene in inputs.passes(ledger, day.day)
     ]
     passes = [scene for scene in every if not scene.facts.misses_grid]

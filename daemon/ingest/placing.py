@@ -1,6 +1,5 @@
 """Put a scene's layers on the part of the station's grid that they cover."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...algorithms.pixels import count_equal
 from ...algorithms.sky import MISSING
 from ...algorithms.vegetation import NO_NDVI
 from ..geo.grid import Grid
@@ -78,7 +78,7 @@ def trimmed(layers: Layers, window: Window, grid: Grid) -> Placed:
     """Layers on `window`, less their empty margins. A mosaic that fills half the grid stays whole,
     which spares every reader of it a copy."""
     sky = layers["sky"]
-    coverage = sum(int(np.count_nonzero(row != MISSING)) for row in sky) / math.prod(grid.shape)
+    coverage = (sky.size - count_equal(sky, int(MISSING))) / (grid.width * grid.height)
     if sky.shape == grid.shape and (coverage >= 0.5 or not coverage):
         return Placed(None, layers, round(coverage, 6))
     seen = sky != MISSING

@@ -6,14 +6,13 @@ import numpy as np
 from msgspec import structs
 
 from ...algorithms.arrays import Bytes, Pixels
+from ...algorithms.pixels import count_equal
 from ..geo.grid import Floats
 from ..records.evidence import CLOUD, NOT_OBSERVED
 from ..records.summaries import Coverage, SceneSummary, SeasonSummary, Table
 from ..station.site import OUTSIDE, Site
 from .cog import Raster
 from .formats import as_csv
-
-_STRIP = 1 << 19  # pixels, which stay in the cache
 
 
 def breakdown(
@@ -53,11 +52,7 @@ def statistics_files(summary: SceneSummary | SeasonSummary) -> dict[str, bytes]:
 
 
 def coverage(classes: Bytes) -> Coverage:
-    strips = np.array_split(classes.ravel(), classes.size // _STRIP + 1)
-    cloud, unseen = (
-        sum(int(np.count_nonzero(strip == kind)) for strip in strips)
-        for kind in (CLOUD, NOT_OBSERVED)
-    )
+    cloud, unseen = count_equal(classes, CLOUD), count_equal(classes, NOT_OBSERVED)
     counts = classes.size - cloud - unseen, cloud, unseen
     return Coverage(*(round(count / max(classes.size, 1), 4) for count in counts))
 
